@@ -21,6 +21,8 @@ export class BlockSplitter {
   /** The line that a continuation would extend, and where it began. */
   #unfolded: string | undefined;
   #unfoldedNumber = 0;
+  /** Continuations of nothing but spaces. Unless more follows, they were meant as a blank line. */
+  #spaces = '';
   #inComment = false;
   #block: Line[] = [];
   #blockBytes = 0;
@@ -50,13 +52,14 @@ export class BlockSplitter {
       this.#checkCharacters(line);
       if (this.#inComment) return undefined;
       this.#count(line);
-      this.#unfolded += line.slice(1);
+      this.#continue(line.slice(1));
       return undefined;
     }
 
     if (this.#unfolded !== undefined)
       this.#block.push(this.#parser.parse(this.#unfolded, this.#unfoldedNumber));
     this.#unfolded = undefined;
+    this.#spaces = '';
     this.#checkCharacters(line);
     // Files that were joined have a mark at the start of each.
     while (line.startsWith(BYTE_ORDER_MARK)) line = line.slice(BYTE_ORDER_MARK.length);
@@ -73,6 +76,15 @@ export class BlockSplitter {
     this.#unfolded = line;
     this.#unfoldedNumber = this.#lineNumber;
     return undefined;
+  }
+
+  #continue(piece: string): void {
+    if (/^ *$/.test(piece)) {
+      this.#spaces += piece;
+      return;
+    }
+    this.#unfolded += this.#spaces + piece;
+    this.#spaces = '';
   }
 
   // Comments too: a file whose lines end in CR alone would otherwise read as one long comment.

@@ -43,6 +43,7 @@ describe('forms of one file', () => {
     ['folded comments', `# a\n dn: cn=no\n${CLEAN.replace('mail', '# b\n c: d\nmail')}`],
     ['a comment in a legacy code page', Buffer.concat([octets('# Zo\xeb\n'), Buffer.from(CLEAN)])],
     ['extra blank lines', `\n\n${ZOE}\n  \n\t\n${BO}\n\n`],
+    ['a last line of spaces', `${CLEAN}   \n`],
     ['upper-case keywords', CLEAN.replaceAll('dn:', 'DN:').replace('cn: 🦊', 'CN:🦊')],
     ['no final newline', CLEAN.trimEnd()],
     [
@@ -81,6 +82,7 @@ describe('records', () => {
     ['a:', ''],
     ['a::', ''],
     ['a:   b  ', 'b  '],
+    ['a: b\n   \n c', 'b  c'],
     ['a: :b', ':b'],
     ['a: # b', '# b'],
     ['a:: 77u/Yg==', '\ufeffb'],
