@@ -1,0 +1,84 @@
+import { existsSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { badInput } from '../../syntax/errors.ts';
+import type { Installation } from './installation.ts';
+import type { SlapdSettings, SlapdTls } from './options.ts';
+
+const SCHEMAS = ['core', 'cosine', 'inetorgperson', 'nis'];
+
+const INDEXES = [
+  'index objectClass,entryUUID,entryCSN,uid,sn,manager,member,uniqueMember,memberUid,gidNumber eq',
+  'index cn,mail eq,sub',
+];
+
+const DEFAULT_ACCESS = [
+  'access to attrs=userPassword by self write by anonymous auth by * none',
+  'access to * by self write by * read',
+];
+
+// Only address space is reserved; the file grows with the data.
+const MAX_DATABASE_BYTES = 32 * 2 ** 30;
+
+/** The text of slapd.conf(5). */
+export function slapdConfig(settings: SlapdSettings, installation: Installation, database: string): string {
+  const { suffix, adminDn, adminPassword, replication, syncprov = true } = settings;
+  return [
+    ...SCHEMAS.map((name) => `include ${quote(join(installation.schemaDir, `${name}.schema`))}`),
+    ...moduleLines(installation, ['back_mdb', 'syncprov', 'pw-sha2', ...(settings.modules ?? [])]),
+    settings.schema ?? '',
+    `sizelimit ${settings.sizeLimit ?? 'unlimited'}`,
+    ...(settings.tls ? tlsLines(settings.tls) : []),
+    ...(replication ? [`serverID ${replication.serverId}`] : []),
+    ...(settings.globalConfig ?? []),
+    'database mdb',
+    `suffix ${quote(suffix)}`,
+    `rootdn ${quote(adminDn)}`,
+    `rootpw ${quote(adminPassword)}`,
+    `directory ${quote(database)}`,
+    `maxsize ${MAX_DATABASE_BYTES}`,
+    ...(settings.durable || settings.dataDir !== undefined ? [] : ['dbnosync']),
+    ...INDEXES,
+    ...(settings.access ?? DEFAULT_ACCESS),
+    ...replicationLines(settings),
+    ...(settings.databaseConfig ?? []),
+    ...(syncprov ? ['overlay syncprov', 'syncprov-sessionlog 10000'] : []),
+    '',
+  ].join('\n');
+}
+
+/** A module that has no file is built in, or else slapd names the directive that needs it. */
+function moduleLines({ moduleDir }: Installation, modules: readonly string[]): string[] {
+  if (moduleDir === undefined) return [];
+  return modules
+    .map((name) => join(moduleDir, `${name}.so`))
+    .filter((file) => existsSync(file))
+    .map((file) => `moduleload ${quote(file)}`);
+}
+
+function tlsLines({ certFile, keyFile, caFile, clientCertificates }: SlapdTls): string[] {
+  return [
+    `TLSCertificateFile ${quote(resolve(certFile))}`,
+    `TLSCertificateKeyFile ${quote(resolve(keyFile))}`,
+    ...(caFile ? [`TLSCACertificateFile ${quote(resolve(caFile))}`] : []),
+    ...(clientCertificates
+      ? [`TLSVerifyClient ${clientCertificates === 'required' ? 'demand' : 'try'}`]
+      : []),
+  ];
+}
+
+function replicationLines({ replication, suffix, adminDn, adminPassword }: SlapdSettings): string[] {
+  if (!replication) return [];
+  const consumers = replication.peers.map(
+    (url, index) =>
+      `syncrepl rid=${index + 1} provider=${quote(url)} type=refreshAndPersist retry="1 +" ` +
+      `searchbase=${quote(suffix)} bindmethod=simple binddn=${quote(adminDn)} credentials=${quote(adminPassword)}`,
+  );
+  return [...consumers, 'mirrormode on'];
+}
+
+function quote(text: string): string {
+  if (/[\r\n\0]/.test(text)) {
+    throw badInput("OpenLDAP's configuration cannot hold a path, DN or password with a line break in it.");
+  }
+  return `"${text.replace(/["\\]/g, '\\$&')}"`;
+}

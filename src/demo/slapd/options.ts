@@ -1,0 +1,70 @@
+import type { Notify } from './installation.ts';
+
+/** LDIF text in pieces. The pieces are joined as they are, and read only as fast as they are loaded. */
+export type Seed = Iterable<string> | AsyncIterable<string>;
+
+export interface SlapdTls {
+  readonly certFile: string;
+  readonly keyFile: string;
+  /** The authority that signs client certificates. */
+  readonly caFile?: string;
+  readonly clientCertificates?: 'optional' | 'required';
+}
+
+export interface SlapdReplication {
+  readonly serverId: number;
+  /** URLs of servers with the same suffix and admin login. Every server takes writes. */
+  readonly peers: readonly string[];
+}
+
+export interface SlapdOptions {
+  /** Default: `dc=example,dc=com`. */
+  readonly suffix?: string;
+  /** Default: `uid=admin` under the suffix. Access rules and size limits do not apply to it. */
+  readonly adminDn?: string;
+  readonly adminPassword?: string;
+  /** Loaded into a new database, parents first. An error if `dataDir` already holds a database. */
+  readonly seed?: Seed;
+  /** Keeps the database here, and flushes every write to disk. Default: a temporary folder. */
+  readonly dataDir?: string;
+  /** Flushes writes to disk for a temporary database too. */
+  readonly durable?: boolean;
+  /** Definitions in slapd.conf's syntax, beside core, cosine, inetorgperson and nis. */
+  readonly schema?: string;
+  /** Whole `access to …` directives. Default: all read all but passwords, and write their own entry. */
+  readonly access?: readonly string[];
+  /** A number, or the arguments of slapd's `sizelimit`. Default: none. */
+  readonly sizeLimit?: number | string;
+  /** Modules that the extra configuration needs, such as `memberof` or `sssvlv`. */
+  readonly modules?: readonly string[];
+  readonly globalConfig?: readonly string[];
+  readonly databaseConfig?: readonly string[];
+  /** Adds StartTLS and an LDAPS port. */
+  readonly tls?: SlapdTls;
+  /** Default: 127.0.0.1. */
+  readonly host?: string;
+  /** Default: a free one. */
+  readonly port?: number;
+  /** The change feed of RFC 4533. Default: on. */
+  readonly syncprov?: boolean;
+  readonly replication?: SlapdReplication;
+  /** Writes a line to `logFile` for each operation. */
+  readonly statsLog?: boolean;
+  readonly onNotice?: Notify;
+}
+
+export type SlapdSettings = SlapdOptions &
+  Required<Pick<SlapdOptions, 'suffix' | 'adminDn' | 'adminPassword' | 'host'>>;
+
+export const DEFAULT_SUFFIX = 'dc=example,dc=com';
+
+export function withDefaults(options: SlapdOptions): SlapdSettings {
+  const suffix = options.suffix ?? DEFAULT_SUFFIX;
+  return {
+    ...options,
+    suffix,
+    adminDn: options.adminDn ?? `uid=admin,${suffix}`,
+    adminPassword: options.adminPassword ?? 'admin',
+    host: options.host ?? '127.0.0.1',
+  };
+}

@@ -1,0 +1,48 @@
+#!/usr/bin/env bash
+# Installs what the tests against other servers need, on Debian. Starts no service.
+#
+#   install.sh [GROUP...]   groups: ldap-utils samba 389 nginx chromium (default: all)
+#
+# Needs root only when something is missing.
+set -euo pipefail
+
+die() { echo "${0##*/}: $*" >&2; exit 1; }
+
+declare -A groups=(
+  [ldap-utils]="ldap-utils openssl"
+  [samba]="samba samba-ad-provision samba-dsdb-modules samba-vfs-modules ldap-utils openssl"
+  [389]="389-ds-base libnss3-tools ldap-utils openssl"
+  [nginx]="nginx"
+  [chromium]="chromium"
+)
+(($#)) || set -- "${!groups[@]}"
+
+missing=()
+for group; do
+  [[ $group && ${groups[$group]:-} ]] || die "unknown group '$group'; choose from: ${!groups[*]}"
+  for package in ${groups[$group]}; do
+    [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] || missing+=("$package")
+  done
+done
+((${#missing[@]})) || exit 0
+[[ $EUID == 0 ]] || die "run this as root to install: ${missing[*]}"
+
+# One run at a time, or the second would save the first one's policy as the machine's own.
+exec 9>/run/lock/dirgraph-install.lock
+flock 9
+
+policy=/usr/sbin/policy-rc.d
+saved=$(mktemp -d)
+if [[ -e $policy || -L $policy ]]; then mv "$policy" "$saved/"; fi
+restore() {
+  rm -f "$policy"
+  if [[ -n $(ls -A "$saved") ]]; then mv "$saved/policy-rc.d" "$policy"; fi
+  rmdir "$saved"
+}
+trap restore EXIT
+printf '#!/bin/sh\nexit 101\n' >"$policy"
+chmod +x "$policy"
+
+export DEBIAN_FRONTEND=noninteractive
+apt-get update -qq
+apt-get install -y -qq --no-install-recommends -o DPkg::Lock::Timeout=300 "${missing[@]}"
