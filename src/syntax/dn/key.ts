@@ -1,6 +1,9 @@
 import { escapeMatches, hexEscape } from '../values/hex.ts';
 import { isEscapedAt } from './escape.ts';
+import { foldText, normalizeText } from './fold.ts';
 import { parseDistinguishedName, type SpelledAva } from './parse.ts';
+
+export { foldText };
 
 type CaseRule = (lowerCaseType: string) => boolean;
 
@@ -30,7 +33,6 @@ const PLAIN_RDN = `(?:${COMMON_TYPES.join('|')})=${PLAIN_WORD}(?: ${PLAIN_WORD})
 const PLAIN_DN = new RegExp(`^${PLAIN_RDN}(?:,${PLAIN_RDN})*$`, 'i');
 // Keeps the pattern's backtracking stack small.
 const MAX_PLAIN_LENGTH = 2048;
-const NOT_ASCII = /[^\0-\x7f]/;
 const RESERVED_IN_KEY = /[\0"+,;<>\\]|^[ #]/g;
 
 /**
@@ -58,21 +60,6 @@ function avaKey({ type, value, spelling, isBer }: SpelledAva, isCaseExact?: Case
   if (isBer) return `${name}=${spelling.toLowerCase()}`;
   if (typeof value !== 'string') return `${name}=${hexEscape(value)}`;
   return `${name}=${escapeMatches(isCaseExact?.(name) ? normalizeText(value) : foldText(value), RESERVED_IN_KEY)}`;
-}
-
-/**
- * Text as caseIgnoreMatch compares it. Like OpenLDAP, this lowers each letter by itself and only then
- * normalises. The fuller folding of RFC 4518 would give one key to entries that it keeps apart (ß and ss).
- */
-export function foldText(text: string): string {
-  // toLowerCase alone would make a final Σ into ς, and İ into two characters.
-  return normalizeText(text.replaceAll('Σ', 'σ').replaceAll('İ', 'i').toLowerCase());
-}
-
-/** RFC 4518 sections 2.3 and 2.6.1. Text made only of spaces becomes one space. */
-function normalizeText(text: string): string {
-  const collapsed = (NOT_ASCII.test(text) ? text.normalize('NFKC') : text).replace(/ {2,}/g, ' ');
-  return collapsed === ' ' ? collapsed : collapsed.replace(/^ | $/g, '');
 }
 
 /** RFC 4517 section 3.3.21: NameAndOptionalUID = distinguishedName [ SHARP BitString ] */

@@ -23,6 +23,8 @@ test.each([
   ['cn=Straße', 'cn=Strasse'],
   ['cn=οδος', 'cn=οδοσ'],
   ['cn=a™', 'cn=atm'],
+  ['cn=ẞ', 'cn=ß'],
+  ['cn=Henry Ⅷ', 'cn=Henry VIII'],
   ['cn=é', 'cn=e'],
   ['cn=a\\09b', 'cn=a b'],
   ['cn=a\\,dc=x', 'cn=a,dc=x'],
