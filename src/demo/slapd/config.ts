@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { badInput } from '../../syntax/errors.ts';
+import { Passwords } from '../../syntax/passwords.ts';
 import type { Installation } from './installation.ts';
 import type { SlapdSettings, SlapdTls } from './options.ts';
 
@@ -33,7 +34,7 @@ export function slapdConfig(settings: SlapdSettings, installation: Installation,
     'database mdb',
     `suffix ${quote(suffix)}`,
     `rootdn ${quote(adminDn)}`,
-    `rootpw ${quote(adminPassword)}`,
+    `rootpw ${Passwords.hash(adminPassword)}`,
     `directory ${quote(database)}`,
     `maxsize ${MAX_DATABASE_BYTES}`,
     ...(settings.durable || settings.dataDir !== undefined ? [] : ['dbnosync']),

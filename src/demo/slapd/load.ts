@@ -1,5 +1,5 @@
 import { pipeline } from 'node:stream/promises';
-import { badInput } from '../../syntax/errors.ts';
+import { badInput, type LdapError } from '../../syntax/errors.ts';
 import type { Installation } from './installation.ts';
 import type { Seed } from './options.ts';
 import { SlapdProcess } from './process.ts';
@@ -10,7 +10,8 @@ const CHUNK_LENGTH = 64 * 1024;
 /** Streams the seed into slapadd, which is many times faster than adding entries over LDAP. */
 export async function loadSeed(installation: Installation, workspace: Workspace, seed: Seed): Promise<void> {
   // -q skips consistency checks; -w records the state from which the change feed goes on.
-  const slapadd = new SlapdProcess(installation, workspace, ['-T', 'add', '-q', '-w']);
+  const args = ['-T', 'add', '-q', '-w', '-o', 'value-check=yes', '-d', 'none'];
+  const slapadd = new SlapdProcess(installation, workspace, args);
   let seedFailure: { error: unknown } | undefined;
   async function* chunks(): AsyncGenerator<string> {
     let chunk = '';
@@ -31,5 +32,13 @@ export async function loadSeed(installation: Installation, workspace: Workspace,
   await pipeline(chunks, slapadd.stdin).catch(() => {});
   const status = await slapadd.exited;
   if (seedFailure) throw seedFailure.error;
-  if (status !== 0) throw badInput(`OpenLDAP could not load the entries:\n${await slapadd.output()}`);
+  if (status !== 0) throw refusal(await slapadd.output());
+}
+
+function refusal(output: string): LdapError {
+  const line = /\(line=(\d+)\)/.exec(output)?.[1];
+  return badInput(`OpenLDAP could not load the entries:\n${output}`, {
+    serverMessage: output,
+    details: line === undefined ? undefined : { line: Number(line) },
+  });
 }

@@ -1,3 +1,4 @@
+import { badInput } from '../../syntax/errors.ts';
 import type { Notify } from './installation.ts';
 
 /** LDIF text in pieces. The pieces are joined as they are, and read only as fast as they are loaded. */
@@ -59,7 +60,12 @@ export type SlapdSettings = SlapdOptions &
 export const DEFAULT_SUFFIX = 'dc=example,dc=com';
 
 export function withDefaults(options: SlapdOptions): SlapdSettings {
-  const suffix = options.suffix ?? DEFAULT_SUFFIX;
+  const { suffix = DEFAULT_SUFFIX, port = 0 } = options;
+  if (options.adminPassword === '') throw badInput('The admin password is empty, and LDAP cannot log in with that.');
+  if (options.host === '') throw badInput("OpenLDAP's host is empty. Give an address, such as 127.0.0.1.");
+  if (!Number.isInteger(port) || port < 0 || port > 65_535) {
+    throw badInput("OpenLDAP's port must be a whole number from 0 to 65535.");
+  }
   return {
     ...options,
     suffix,
