@@ -49,5 +49,6 @@ export const WELL_KNOWN_OPERATIONAL: ReadonlySet<string> = new Set(
     ['createTimestamp', 'modifyTimestamp', 'creatorsName', 'modifiersName'],
     ['entryUUID', 'entryDN', 'entryCSN', 'contextCSN', 'hasSubordinates', 'numSubordinates'],
     ['structuralObjectClass', 'governingStructureRule', 'subschemaSubentry'],
+    ['subtreeSpecification', 'dITStructureRules', 'dITContentRules', 'nameForms'],
   ].flatMap((names) => names.map((name) => name.toLowerCase())),
 );

@@ -1,7 +1,8 @@
 import { byName, Catalog, type Warn } from './catalog.ts';
 import type { Definition } from './definition.ts';
 import { buildSuperiorsFirst } from './inheritance.ts';
-import type { AttributeType, DitContentRule, ObjectClass } from './model.ts';
+import { WELL_KNOWN_OPERATIONAL } from './kinds.ts';
+import type { AttributeType, DitContentRule, ObjectClass, SchemaElement } from './model.ts';
 
 type Draft = { -readonly [K in keyof ObjectClass]: ObjectClass[K] };
 
@@ -14,13 +15,22 @@ export function linkObjectClasses(
   types: Catalog<AttributeType>,
   warn: Warn,
 ): { classes: Catalog<ObjectClass>; rules: Catalog<DitContentRule> } {
+  // Servers hide some standard operational types that their classes name, which deserves no warning.
+  const isHidden = (name: string): boolean =>
+    !types.get(name) && WELL_KNOWN_OPERATIONAL.has(name.toLowerCase());
+  const listed = (names: readonly string[] | undefined, owner: SchemaElement): AttributeType[] =>
+    types.resolve(
+      names?.filter((name) => !isHidden(name)),
+      owner,
+      warn,
+    );
   const classes = new Catalog(
     buildSuperiorsFirst<Draft>(classDefinitions, warn, ({ element, fields }, parents) => ({
       ...element,
       kind: KINDS.find((kind) => fields.has(kind)) ?? 'STRUCTURAL',
       parents,
-      must: union([types.resolve(fields.get('MUST'), element, warn), ...parents.map(({ must }) => must)]),
-      may: union([types.resolve(fields.get('MAY'), element, warn), ...parents.map(({ may }) => may)]),
+      must: union([listed(fields.get('MUST'), element), ...parents.map(({ must }) => must)]),
+      may: union([listed(fields.get('MAY'), element), ...parents.map(({ may }) => may)]),
     })),
   );
   const rules = new Catalog<DitContentRule>(
