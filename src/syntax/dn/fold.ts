@@ -6,7 +6,8 @@ const UNFOLDED = [
   '2160-216f 2183-2189 24b6-24cf 2c00-2d6f 321d-321e 3244-3250 327c-327e 32cc-32cf 32ff 3377-337a',
   '33de-33df 33ff-ab69 d800-dfff f900-f901 fa2e-fa2f fa6b-fad9 fe10-fe19 fe47-fe48',
 ];
-const FOLDABLE = new RegExp(`[^${UNFOLDED.join('').replace(/ ?([0-9a-f]{4})/g, '\\u$1')}]+`, 'g');
+// Runs are capped, because normalising a long run of combining marks takes quadratic time.
+const FOLDABLE = new RegExp(`[^${UNFOLDED.join('').replace(/ ?([0-9a-f]{4})/g, '\\u$1')}]{1,1024}`, 'g');
 const NOT_ASCII = /[\u0080-\uffff]/;
 
 /**
