@@ -1,0 +1,131 @@
+import { ResultCode } from '../syntax/result-codes.ts';
+import type { Subschema } from '../syntax/subschema/subschema.ts';
+import type { Control, Value, Write } from '../syntax/value.ts';
+import type { Call, SearchListener } from '../wire/connection.ts';
+import { EntryDecoder } from '../wire/entry-decoder.ts';
+import type { Lease } from '../wire/pool.ts';
+import {
+  compareRequest,
+  extendedRequest,
+  type SearchQuery,
+  searchRequest,
+  writeRequest,
+} from '../wire/requests.ts';
+import type { Result } from '../wire/responses.ts';
+import { resultError } from '../wire/result-error.ts';
+
+export interface OperationReport {
+  readonly kind: Write['kind'] | 'search' | 'compare' | 'extended';
+  /** A search's filter holds users' values: keep it out of logs. */
+  readonly query?: SearchQuery;
+  readonly entries: number;
+  /** Undefined if no result came. */
+  readonly ldapCode: number | undefined;
+  readonly milliseconds: number;
+}
+
+export interface ChannelOptions {
+  readonly signal?: AbortSignal;
+  /** The longest that an operation may stay silent, in milliseconds. Default 30,000; 0 for no limit. */
+  readonly timeout?: number;
+  /** Sent with every operation: proxied authorization. */
+  readonly authorization?: Control;
+  readonly onOperation?: (report: OperationReport) => void;
+}
+
+export interface ExtendedOptions {
+  /** Completes "Cannot …" in an error. */
+  readonly action: string;
+  readonly dn?: string;
+  /** Whether it changes the directory, so that a lost answer is OUTCOME_UNKNOWN. */
+  readonly writes?: boolean;
+  /** For operations that a server refuses under proxied authorization. */
+  readonly withoutAuthorization?: boolean;
+}
+
+const WRITE_ACTIONS = { add: 'add', modify: 'update', delete: 'delete', modifyDn: 'move' } as const;
+
+/** LDAP's operations on one leased connection. Nothing here is retried. */
+export class Channel {
+  readonly #lease: Lease;
+  readonly #subschema: Subschema;
+  readonly #options: ChannelOptions;
+
+  constructor(lease: Lease, subschema: Subschema, options: ChannelOptions) {
+    this.#lease = lease;
+    this.#subschema = subschema;
+    this.#options = options;
+  }
+
+  /** Whether the connection has TLS. */
+  get secure(): boolean {
+    return this.#lease.connection.secure;
+  }
+
+  get url(): string {
+    return this.#lease.connection.url;
+  }
+
+  /** Resolves with the server's result, whatever its code. */
+  search(query: SearchQuery, listener: SearchListener): Promise<Result> {
+    const search = { decoder: new EntryDecoder(this.#subschema), listener };
+    return this.#send('search', { request: searchRequest(query), controls: query.controls, search }, query);
+  }
+
+  async write(write: Write): Promise<Result> {
+    const call = { request: writeRequest(write), controls: write.controls, write: { dn: write.dn } };
+    const result = await this.#send(write.kind, call);
+    if (result.code !== ResultCode.success) throw resultError(result, WRITE_ACTIONS[write.kind], write.dn);
+    return result;
+  }
+
+  async compare(dn: string, attribute: string, value: Value): Promise<boolean> {
+    const result = await this.#send('compare', { request: compareRequest(dn, attribute, value) });
+    if (result.code === ResultCode.compareTrue) return true;
+    if (result.code === ResultCode.compareFalse || result.code === ResultCode.noSuchAttribute) return false;
+    throw resultError(result, 'compare', dn);
+  }
+
+  async extended(oid: string, value: Uint8Array | undefined, options: ExtendedOptions): Promise<Result> {
+    const { action, dn, writes, withoutAuthorization } = options;
+    const call = {
+      request: extendedRequest(oid, value),
+      write: writes ? { dn } : undefined,
+      withoutAuthorization,
+    };
+    const result = await this.#send('extended', call);
+    if (result.code !== ResultCode.success) throw resultError(result, action, dn);
+    return result;
+  }
+
+  /** `discard` closes the connection: do so if it holds a half-done transaction or feed. */
+  release(discard?: boolean): void {
+    this.#lease.release(discard);
+  }
+
+  async #send(
+    kind: OperationReport['kind'],
+    call: Omit<Call, 'timeout'> & { withoutAuthorization?: boolean },
+    query?: SearchQuery,
+  ): Promise<Result> {
+    const { signal, timeout = 30_000, authorization, onOperation } = this.#options;
+    const { request, write, search } = call;
+    const controls =
+      authorization && !call.withoutAuthorization ? [...(call.controls ?? []), authorization] : call.controls;
+    const started = performance.now();
+    let result: Result | undefined;
+    try {
+      result = await this.#lease.connection.send({ request, write, search, controls, signal, timeout });
+      return result;
+    } finally {
+      const milliseconds = performance.now() - started;
+      onOperation?.({
+        kind,
+        query,
+        entries: search?.decoder.count ?? 0,
+        ldapCode: result?.code,
+        milliseconds,
+      });
+    }
+  }
+}

@@ -1,0 +1,14 @@
+import { generic } from './generic.ts';
+import type { Profile } from './profile.ts';
+
+export const ds389: Profile = {
+  ...generic,
+  serverType: 'DS389',
+  recognises: (rootDse) =>
+    /^389 Project|^Red Hat|^Fedora/i.test(rootDse.text('vendorName') ?? '') ||
+    /^389-Directory/i.test(rootDse.text('vendorVersion') ?? ''),
+  configurationAttributes: /^nsslapd-/i,
+  dnAttribute: 'entrydn',
+  // entryUUID exists too, but has no index.
+  idAttribute: 'nsUniqueId',
+};

@@ -1,0 +1,10 @@
+import type { Profile } from './profile.ts';
+
+/** Relies on the RFCs alone. An attribute named here is used only if the subschema has it. */
+export const generic: Profile = {
+  serverType: 'GENERIC',
+  recognises: () => true,
+  idAttribute: 'entryUUID',
+  hasChildrenAttribute: 'hasSubordinates',
+  accounts: { nameAttribute: 'uid', filter: '(uid=%s)', bindRequiresDn: true },
+};

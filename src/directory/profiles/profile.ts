@@ -1,0 +1,68 @@
+import type { Entry } from '../../syntax/entry.ts';
+import type { Filter } from '../../syntax/filter/filter.ts';
+import type { SubschemaOptions } from '../../syntax/subschema/subschema.ts';
+import type { Value } from '../../syntax/value.ts';
+import type { ServerType } from '../root-dse.ts';
+
+/** The entries whose `attribute` holds `value`. */
+export interface Match {
+  readonly attribute: string;
+  readonly value: Value;
+}
+
+/** Membership that no `member` value records. */
+export interface PrimaryGroups {
+  /** What `groupOf` and `membersOf` read. */
+  readonly attributes: readonly string[];
+  groupOf(member: Entry): Match | undefined;
+  membersOf(group: Entry): Match | undefined;
+}
+
+/** Filters with which the server itself follows nested groups. */
+export interface GroupChains {
+  membersOf(groupDn: string): Filter;
+  groupsOf(memberDn: string): Filter;
+}
+
+/** Integer attributes whose bits have names. */
+export interface BitFlags {
+  /** The matching rule that tests whether all of a mask's bits are set. */
+  readonly allBitsRule: string;
+  readonly attributes: Readonly<Record<string, Readonly<Record<string, number>>>>;
+}
+
+/** Everything that differs between kinds of server. No code outside a profile asks which kind it has. */
+export interface Profile {
+  readonly serverType: ServerType;
+  recognises(rootDse: Entry): boolean;
+  /** What the server's subschema leaves unsaid. */
+  readonly subschema?: SubschemaOptions;
+  /** Names of attributes that configure the server itself. */
+  readonly configurationAttributes?: RegExp;
+
+  /** Matches an entry's own DN in a filter, so that one search can read many. */
+  readonly dnAttribute?: string;
+  /** An indexed identifier that survives a move. */
+  readonly idAttribute?: string;
+  /** Changes with every write. Without one, a version is a digest of the entry. */
+  readonly versionAttribute?: string;
+  readonly hasChildrenAttribute?: string;
+  /** Whether an approximate match on `uniqueMember` ignores a value's optional UID. */
+  readonly approxIgnoresUid?: boolean;
+  readonly primaryGroups?: PrimaryGroups;
+  readonly groupChains?: GroupChains;
+  readonly flags?: BitFlags;
+
+  readonly accounts: {
+    readonly nameAttribute: string;
+    /** Holds `name@domain` where that can differ from the name. */
+    readonly principalAttribute?: string;
+    /** `%s` stands for the user name. */
+    readonly filter: string;
+    readonly bindRequiresDn: boolean;
+    /** Where the server keeps the domain's short name. */
+    shortDomain?(rootDse: Entry): { base: string; filter: Filter; attribute: string } | undefined;
+    /** Why a bind failed, for the log only: it tells which accounts exist. */
+    bindFailure?(serverMessage: string): string | undefined;
+  };
+}

@@ -1,0 +1,95 @@
+import type { Entry } from '../../syntax/entry.ts';
+import { hasResult, LdapError } from '../../syntax/errors.ts';
+import { Filter } from '../../syntax/filter/filter.ts';
+import type { Control } from '../../syntax/value.ts';
+import type { Session } from '../session.ts';
+import { findAll } from './search.ts';
+
+export interface LookupOptions {
+  readonly attributes: readonly string[];
+  /** An entry that does not match counts as absent. */
+  readonly filter?: Filter;
+  readonly controls?: readonly Control[];
+  readonly onBytes?: (wireBytes: number) => void;
+}
+
+export interface NamedDn {
+  readonly dn: string;
+  readonly key: string;
+}
+
+/** Terms in one OR filter. Servers test each candidate against every term, so larger batches are slower. */
+export const BATCH_SIZE = 100;
+
+/** Null if the entry is absent or hidden. */
+export async function readEntry(session: Session, dn: string, options: LookupOptions): Promise<Entry | null> {
+  const { attributes, filter = Filter.all, controls, onBytes } = options;
+  try {
+    const { entries } = await findAll(
+      session,
+      { base: dn, scope: 'base', filter, attributes, controls },
+      onBytes,
+    );
+    return entries[0] ?? null;
+  } catch (error) {
+    if (hasResult(error, 'noSuchObject', 'insufficientAccessRights')) return null;
+    throw error;
+  }
+}
+
+/** Reads one batch of entries under the base, in the order asked. A failure of one entry takes its place. */
+export async function readEntries(
+  session: Session,
+  dns: readonly NamedDn[],
+  options: LookupOptions,
+): Promise<(Entry | null | Error)[]> {
+  const found = await searchByDn(session, dns, options);
+  // What a search misses may only be hidden from searches: by an ACL on the DN attribute, or as a referral.
+  const missing = dns.filter(({ key }) => !found.has(key));
+  const unmatched = options.filter && (await searchByDn(session, missing, { attributes: [] }));
+  return Promise.all(
+    dns.map(({ dn, key }) => {
+      const entry = found.get(key) ?? (unmatched?.has(key) ? null : undefined);
+      return entry === undefined ? readEntry(session, dn, options).catch((error: Error) => error) : entry;
+    }),
+  );
+}
+
+async function searchByDn(
+  session: Session,
+  dns: readonly NamedDn[],
+  { attributes, filter, onBytes }: LookupOptions,
+): Promise<Map<string, Entry>> {
+  const { profile, baseDn } = session.server;
+  const { dnAttribute } = profile;
+  if (dnAttribute === undefined || dns.length < 2) return new Map();
+  const anyDn = Filter.or(...dns.map(({ dn }) => Filter.equals(dnAttribute, dn)));
+  const query = {
+    base: baseDn.toString(),
+    scope: 'sub',
+    filter: filter ? anyDn.and(filter) : anyDn,
+    attributes,
+  } as const;
+  try {
+    const { entries } = await findAll(session, query, onBytes);
+    return new Map(entries.map((entry) => [entry.key, entry]));
+  } catch (error) {
+    if (isServerLimit(error)) {
+      const halves = await Promise.all(
+        halve(dns).map((half) => searchByDn(session, half, { attributes, filter, onBytes })),
+      );
+      return new Map(halves.flatMap((half) => [...half]));
+    }
+    if (error instanceof LdapError && error.ldapCode !== undefined) return new Map();
+    throw error;
+  }
+}
+
+export function isServerLimit(error: unknown): boolean {
+  return hasResult(error, 'sizeLimitExceeded', 'adminLimitExceeded');
+}
+
+export function halve<T>(items: readonly T[]): [T[], T[]] {
+  const middle = items.length >> 1;
+  return [items.slice(0, middle), items.slice(middle)];
+}

@@ -1,0 +1,99 @@
+import { LdapError } from '../../syntax/errors.ts';
+import { ResultCode } from '../../syntax/result-codes.ts';
+import type { SearchListener } from '../../wire/connection.ts';
+import { ControlOid, nextPageCookie, pagedResults } from '../../wire/controls.ts';
+import type { SearchQuery } from '../../wire/requests.ts';
+import type { Result } from '../../wire/responses.ts';
+import { resultError } from '../../wire/result-error.ts';
+import type { Channel } from '../channel.ts';
+import type { Server } from '../server.ts';
+
+/** Active Directory's maximum. */
+export const PAGE_SIZE = 1000;
+
+export function canPage(server: Server): boolean {
+  return server.rootDse.supportsControl(ControlOid.pagedResults);
+}
+
+export function hitLimit({ code }: Result): boolean {
+  return code === ResultCode.sizeLimitExceeded || code === ResultCode.adminLimitExceeded;
+}
+
+/** `received` is how many entries came before the server stopped, which is how its limit shows. */
+export function searchError(result: Result, query: SearchQuery, received: number): LdapError {
+  const error = resultError(result, 'search', query.base);
+  if (!hitLimit(result)) return error;
+  const limit =
+    result.code === ResultCode.sizeLimitExceeded
+      ? `size limit of ${received} entries`
+      : `administrative limit after ${received} entries (${result.message || error.resultName})`;
+  const remedy = 'Narrow the search, or have the limit raised for this caller.';
+  return new LdapError(
+    'LIMIT_EXCEEDED',
+    `The search of "${query.base}" met the directory server's ${limit}. ${remedy}`,
+    {
+      ...error,
+      details: { serverLimit: received },
+    },
+  );
+}
+
+/** One RFC 2696 search, on a channel leased for paging. */
+export class Pager {
+  done = false;
+  readonly #channel: Channel;
+  readonly #query: SearchQuery;
+  #size = PAGE_SIZE;
+  #cookie: Uint8Array = new Uint8Array();
+  #received = 0;
+
+  constructor(channel: Channel, query: SearchQuery) {
+    this.#channel = channel;
+    this.#query = query;
+  }
+
+  /** Reads one page. An empty one does not end the search; only an empty cookie does. */
+  async next(listener: SearchListener): Promise<void> {
+    const wanted = (this.#query.sizeLimit ?? Number.POSITIVE_INFINITY) - this.#received;
+    const result = await this.#search(Math.min(this.#size, wanted), {
+      ...listener,
+      entry: (entry, controls, wireBytes) => {
+        if (this.#received++ !== this.#query.sizeLimit) listener.entry(entry, controls, wireBytes);
+        else this.#received--;
+      },
+    });
+    const satisfied = this.#received === this.#query.sizeLimit;
+    if (this.#refusedPageSize(result)) {
+      this.#size = Math.floor(this.#size / 2);
+    } else if (result.code === ResultCode.success) {
+      this.#cookie = nextPageCookie(result.controls) ?? new Uint8Array();
+      this.done = this.#cookie.length === 0 || satisfied;
+    } else {
+      this.done = true;
+      this.#cookie = new Uint8Array();
+      if (!satisfied) throw searchError(result, this.#query, this.#received);
+    }
+  }
+
+  /** Frees the server's state for a search that is left unfinished: a page of size zero. */
+  async close(): Promise<void> {
+    if (this.#cookie.length === 0) return;
+    // Nothing depends on the answer, and the server drops the state with the connection anyway.
+    await this.#search(0, { entry: () => {} }).catch(() => {});
+  }
+
+  #search(size: number, listener: SearchListener): Promise<Result> {
+    const controls = [...(this.#query.controls ?? []), pagedResults(size, this.#cookie)];
+    return this.#channel.search({ ...this.#query, sizeLimit: undefined, controls }, listener);
+  }
+
+  /** slapd's `size.pr` refuses a larger page instead of sending a smaller one. */
+  #refusedPageSize({ code, message }: Result): boolean {
+    return (
+      code === ResultCode.adminLimitExceeded &&
+      /page size/i.test(message) &&
+      this.#received === 0 &&
+      this.#size > 1
+    );
+  }
+}

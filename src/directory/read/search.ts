@@ -1,0 +1,111 @@
+import type { Entry } from '../../syntax/entry.ts';
+import { ResultCode } from '../../syntax/result-codes.ts';
+import type { SearchListener } from '../../wire/connection.ts';
+import type { SearchQuery } from '../../wire/requests.ts';
+import type { Session } from '../session.ts';
+import { canPage, hitLimit, Pager, searchError } from './paging.ts';
+import { completeRanges, isRanged } from './ranges.ts';
+
+export type { Scope, SearchQuery } from '../../wire/requests.ts';
+
+/** Takes a search's entries as they arrive. If `add` throws, the search is abandoned with that error. */
+export interface Sink {
+  add(entry: Entry, wireBytes: number): void;
+  /** The search starts, or starts over: forget what was added. */
+  reset(): void;
+}
+
+export interface Found {
+  readonly entries: Entry[];
+  /** Continuation references, not followed. */
+  readonly referrals: readonly string[];
+}
+
+/**
+ * Feeds `sink` every match, or the first `sizeLimit`, and returns the continuation references. A server's
+ * own limit is an error, never a short list.
+ *
+ * It pages only once a plain search has met a limit: paging needs a connection to itself, and makes
+ * OpenLDAP scan its whole database for even a small subtree.
+ */
+export async function scan(session: Session, query: SearchQuery, sink: Sink): Promise<string[]> {
+  const intake = new Intake(sink, query.sizeLimit);
+  const result = await session.run((channel) => channel.search(query, intake.start()));
+  const satisfied =
+    result.code === ResultCode.success || (hitLimit(result) && intake.count === query.sizeLimit);
+  if (!satisfied) {
+    if (!hitLimit(result) || !canPage(session.server)) throw searchError(result, query, intake.count);
+    await session.run(async (channel) => {
+      const pager = new Pager(channel, query);
+      const listener = intake.start();
+      try {
+        while (!pager.done) await pager.next(listener);
+      } finally {
+        await pager.close();
+      }
+    }, 'paging');
+  }
+  for (const { entry, wireBytes } of intake.ranged) sink.add(await completeRanges(session, entry), wireBytes);
+  return [...intake.referrals];
+}
+
+/** `onBytes` hears the size of each entry that is kept, and may throw to end the search. */
+export async function findAll(
+  session: Session,
+  query: SearchQuery,
+  onBytes?: (wireBytes: number) => void,
+): Promise<Found> {
+  let entries: Entry[] = [];
+  const referrals = await scan(session, query, {
+    add(entry, wireBytes) {
+      onBytes?.(wireBytes);
+      entries.push(entry);
+    },
+    reset() {
+      entries = [];
+    },
+  });
+  return { entries, referrals };
+}
+
+export async function countMatches(
+  session: Session,
+  query: Omit<SearchQuery, 'attributes'>,
+): Promise<number> {
+  let count = 0;
+  await scan(session, { ...query, attributes: [] }, { add: () => count++, reset: () => (count = 0) });
+  return count;
+}
+
+/** One attempt's state. It holds back entries whose attributes came in part. */
+class Intake {
+  count = 0;
+  ranged: { entry: Entry; wireBytes: number }[] = [];
+  readonly referrals = new Set<string>();
+  readonly #sink: Sink;
+  readonly #limit: number | undefined;
+
+  constructor(sink: Sink, limit: number | undefined) {
+    this.#sink = sink;
+    this.#limit = limit;
+  }
+
+  start(): SearchListener {
+    this.count = 0;
+    this.ranged = [];
+    this.referrals.clear();
+    this.#sink.reset();
+    return {
+      entry: (entry, _controls, wireBytes) => {
+        // Samba ignores the size limit that it is asked for.
+        if (this.count === this.#limit) return;
+        this.count++;
+        if (isRanged(entry)) this.ranged.push({ entry, wireBytes });
+        else this.#sink.add(entry, wireBytes);
+      },
+      reference: (urls) => {
+        for (const url of urls) this.referrals.add(url);
+      },
+    };
+  }
+}

@@ -1,0 +1,165 @@
+import { Dn, type DnInput } from './dn/dn.ts';
+import { foldText } from './dn/key.ts';
+import { formatLdif } from './ldif/write.ts';
+import type { AttributeDescription } from './subschema/model.ts';
+import { Subschema } from './subschema/subschema.ts';
+import { type Attribute, toBytes, toText, type Value } from './value.ts';
+import { decodeValue, encodeValue, type TypedValue, type ValueInput } from './values/codec.ts';
+
+export interface EntryView {
+  /** Whether operational attributes count. By default, all that were read do. */
+  readonly operational?: boolean;
+}
+
+const NONE: readonly Value[] = Object.freeze([]);
+
+/** An entry as it was read. Any case, alias or OID names an attribute. */
+export class Entry {
+  /** The DN as the server spelled it. */
+  readonly dnText: string;
+  /** @internal Entries of one search share this array. */
+  readonly descriptions: readonly AttributeDescription[];
+  /** @internal Parallel to `descriptions`. */
+  readonly valueLists: readonly (readonly Value[])[];
+  /** @internal */
+  readonly subschema: Subschema;
+  #key: string | undefined;
+
+  /** @internal */
+  constructor(
+    dnText: string,
+    descriptions: readonly AttributeDescription[],
+    valueLists: readonly (readonly Value[])[],
+    subschema: Subschema,
+  ) {
+    this.dnText = dnText;
+    this.descriptions = descriptions;
+    this.valueLists = valueLists;
+    this.subschema = subschema;
+  }
+
+  static from(dn: DnInput, attributes: Iterable<Attribute>, subschema: Subschema = Subschema.empty): Entry {
+    const list = [...attributes];
+    const descriptions = list.map(({ name }) => subschema.describe(name));
+    const valueLists = list.map(({ values }) => [...values]);
+    return new Entry(dn.toString(), descriptions, valueLists, subschema);
+  }
+
+  get dn(): Dn {
+    return Dn.parse(this.dnText);
+  }
+
+  /** @internal The normalised DN. */
+  get key(): string {
+    this.#key ??= this.subschema.dnKey(this.dnText);
+    return this.#key;
+  }
+
+  /** @internal Every value of the type with this key, those without options first. */
+  valuesOfType(key: string): readonly Value[] {
+    let found = NONE;
+    for (let index = 0; index < this.descriptions.length; index++) {
+      const description = this.descriptions[index] as AttributeDescription;
+      if (description.key !== key) continue;
+      const values = this.valueLists[index] as readonly Value[];
+      if (found === NONE) found = values;
+      else found = description.options.length === 0 ? values.concat(found) : found.concat(values);
+    }
+    return found;
+  }
+
+  /** Unconverted values. As in a search, `cn` includes `cn;lang-fr`, and not the other way round. */
+  raw(name: string): readonly Value[] {
+    const { key, options } = this.subschema.describe(name);
+    if (options.length === 0) return this.valuesOfType(key);
+    return this.descriptions.flatMap((held, index) =>
+      held.key === key && options.every((option) => held.options.includes(option))
+        ? (this.valueLists[index] ?? NONE)
+        : NONE,
+    );
+  }
+
+  /** Values converted by the attribute's syntax. */
+  values(name: string): TypedValue[] {
+    const { kind } = this.subschema.describe(name);
+    return this.raw(name).map((value) => decodeValue(kind, value));
+  }
+
+  value(name: string, index = 0): TypedValue | undefined {
+    const value = this.raw(name)[index];
+    return value === undefined ? undefined : decodeValue(this.subschema.describe(name).kind, value);
+  }
+
+  /** One value in its LDAP string form; undefined if it is absent or not text. */
+  text(name: string, index = 0): string | undefined {
+    const value = this.raw(name)[index];
+    return value === undefined ? undefined : toText(value);
+  }
+
+  /** The values that are text, in their LDAP string form. */
+  texts(name: string): string[] {
+    return this.raw(name).flatMap((value) => toText(value) ?? []);
+  }
+
+  /** Whether the attribute exists, and holds all of `values` by its own equality rule. */
+  has(name: string, ...values: ValueInput[]): boolean {
+    const held = this.raw(name);
+    if (held.length === 0 || values.length === 0) return held.length > 0;
+    const description = this.subschema.describe(name);
+    const keys = new Set(held.map((value) => matchKey(this.subschema, description, value)));
+    return values.every((value) =>
+      keys.has(matchKey(this.subschema, description, encodeValue(description.kind, value))),
+    );
+  }
+
+  /** Each attribute under the server's spelling, options included. */
+  attributes({ operational = true }: EntryView = {}): Attribute[] {
+    return this.descriptions.flatMap((description, index) => {
+      const values = this.valueLists[index] ?? NONE;
+      const shown = values.length > 0 && (operational || !description.operational);
+      return shown ? [{ name: description.name, values }] : [];
+    });
+  }
+
+  /** The number of attributes. */
+  count(view?: EntryView): number {
+    return this.attributes(view).length;
+  }
+
+  toObject(view?: EntryView): { dn: string; attributes: Record<string, TypedValue[]> } {
+    return { dn: this.dnText, attributes: this.#record(view, decodeValue) };
+  }
+
+  /** Values in their LDAP string form, and binary ones in base64, so nothing is rounded. */
+  toJSON(): { dn: string; attributes: Record<string, string[]> } {
+    const attributes = this.#record({}, (kind, value) => {
+      const binary = kind === 'binary' || kind === 'guid' || kind === 'sid';
+      return (binary ? undefined : toText(value)) ?? toBytes(value).toString('base64');
+    });
+    return { dn: this.dnText, attributes };
+  }
+
+  toLdif(options: EntryView & { sort?: boolean; version?: boolean; wrap?: number } = {}): string {
+    return formatLdif({ dn: this.dnText, attributes: this.attributes(options) }, options);
+  }
+
+  #record<T>(
+    view: EntryView | undefined,
+    convert: (kind: AttributeDescription['kind'], value: Value) => T,
+  ): Record<string, T[]> {
+    return Object.fromEntries(
+      this.attributes(view).map(({ name, values }) => {
+        const { kind } = this.subschema.describe(name);
+        return [name, values.map((value) => convert(kind, value))];
+      }),
+    );
+  }
+}
+
+/** Equal for two values that the attribute's equality rule takes as the same, as far as a client can tell. */
+export function matchKey(subschema: Subschema, { kind, type }: AttributeDescription, value: Value): string {
+  const text = kind === 'text' || kind === 'dn' ? toText(value) : undefined;
+  if (text === undefined) return `#${toBytes(value).toString('latin1')}`;
+  if (kind === 'dn' && Dn.isValid(text)) return `=${subschema.dnKey(text)}`;
+  return `=${/exact|octet/i.test(type?.equality ?? '') ? text : foldText(text)}`;
+}

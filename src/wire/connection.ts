@@ -1,0 +1,220 @@
+import type { Socket } from 'node:net';
+import { TLSSocket } from 'node:tls';
+import type { Entry } from '../syntax/entry.ts';
+import { LdapError } from '../syntax/errors.ts';
+import type { Control } from '../syntax/value.ts';
+import { onAbort } from './abort.ts';
+import { malformed, Reader, Tag } from './ber.ts';
+import type { EntryDecoder } from './entry-decoder.ts';
+import { Framer } from './framer.ts';
+import { abandonRequest, encodeMessage, type Request, unbindRequest } from './requests.ts';
+import {
+  type Intermediate,
+  ResponseTag,
+  type Result,
+  readControls,
+  readIntermediate,
+  readResult,
+  readUrls,
+} from './responses.ts';
+import { ConnectionLost, outcomeUnknown } from './result-error.ts';
+
+/** Hears a search. If a method throws, the search is abandoned and fails with that error. */
+export interface SearchListener {
+  entry(entry: Entry, controls: readonly Control[], wireBytes: number): void;
+  reference?(urls: readonly string[]): void;
+  intermediate?(response: Intermediate): void;
+}
+
+export interface Call {
+  readonly request: Request;
+  readonly controls?: readonly Control[];
+  /** Set for a write. Once sent, it is neither abandoned nor reported as safe to repeat. */
+  readonly write?: { readonly dn?: string };
+  readonly search?: { readonly decoder: EntryDecoder; readonly listener: SearchListener };
+  readonly signal?: AbortSignal;
+  /** The longest silence, in milliseconds; 0 for no limit. */
+  readonly timeout: number;
+}
+
+interface Operation {
+  readonly id: number;
+  readonly call: Call;
+  readonly message: Buffer;
+  readonly resolve: (result: Result) => void;
+  readonly reject: (error: unknown) => void;
+  readonly stopListening: () => void;
+  sentAt?: number;
+  heardAt: number;
+  timer?: NodeJS.Timeout;
+}
+
+/** slapd drops an anonymous connection with more than 100 requests waiting. */
+export const MAX_IN_FLIGHT = 64;
+/** After this much silence, an operation that is given up casts doubt on its connection. */
+const SUSPECT_SILENCE_MS = 250;
+
+/** One socket with pipelined operations. It never reconnects, so its TLS state and identity never change. */
+export class Connection {
+  readonly url: string;
+  /** Set when the peer may have stalled: running operations finish, and it should get no new ones. */
+  suspect = false;
+  closed = false;
+  onClose: (() => void) | undefined;
+  readonly #socket: Socket;
+  readonly #framer = new Framer((bytes, start, end) => this.#receive(new Reader(bytes, start, end)));
+  readonly #sent = new Map<number, Operation>();
+  readonly #queued = new Set<Operation>();
+  #lastId = 0;
+  #heardAt = 0;
+
+  constructor(socket: Socket, url: string) {
+    this.url = url;
+    this.#socket = socket;
+    socket.on('data', this.#onData).on('error', this.#fail).on('close', this.#onSocketClose);
+  }
+
+  get secure(): boolean {
+    return this.#socket instanceof TLSSocket;
+  }
+
+  /** Resolves with whatever result the server gives; rejects only when there is none. */
+  send(call: Call): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      call.signal?.throwIfAborted();
+      if (this.closed) throw new ConnectionLost();
+      const id = this.#nextId();
+      const message = encodeMessage(id, call.request, call.controls);
+      const stopListening = onAbort(call.signal, () => {
+        if (!call.write || operation.sentAt === undefined) this.#giveUp(operation, call.signal?.reason);
+      });
+      const operation: Operation = { id, call, message, resolve, reject, stopListening, heardAt: 0 };
+      if (this.#sent.size < MAX_IN_FLIGHT) this.#transmit(operation);
+      else this.#queued.add(operation);
+    });
+  }
+
+  /** Whether this connection keeps the process alive. */
+  hold(held: boolean): void {
+    if (held) this.#socket.ref();
+    else this.#socket.unref();
+  }
+
+  /** Hands the socket over, for StartTLS. */
+  detach(): Socket {
+    // Bytes that arrived in clear text must never pass for part of the secured stream.
+    if (this.#framer.holdsBytes) throw malformed('data followed the StartTLS response');
+    this.closed = true;
+    return this.#socket.off('data', this.#onData).off('error', this.#fail).off('close', this.#onSocketClose);
+  }
+
+  close(): void {
+    if (this.closed) return;
+    this.#socket.write(encodeMessage(this.#nextId(), unbindRequest));
+    while (this.#socket.writableCorked > 0) this.#socket.uncork();
+    this.#fail();
+  }
+
+  #nextId(): number {
+    this.#lastId = (this.#lastId % 0x7fffffff) + 1;
+    return this.#lastId;
+  }
+
+  #transmit(operation: Operation): void {
+    operation.sentAt = operation.heardAt = performance.now();
+    this.#sent.set(operation.id, operation);
+    if (operation.call.timeout > 0) this.#watch(operation, operation.call.timeout);
+    // Requests made in one turn leave in one system call.
+    if (this.#socket.writableCorked === 0) {
+      this.#socket.cork();
+      process.nextTick(() => this.#socket.uncork());
+    }
+    this.#socket.write(operation.message);
+  }
+
+  #watch(operation: Operation, delay: number): void {
+    operation.timer = setTimeout(() => {
+      const { timeout, write } = operation.call;
+      const left = operation.heardAt + timeout - performance.now();
+      if (left > 0) return this.#watch(operation, left);
+      const error = new LdapError(
+        'TIMEOUT',
+        `The directory did not answer within the timeout of ${timeout} ms.`,
+      );
+      this.suspect ||= this.#heardAt <= operation.heardAt;
+      this.#giveUp(operation, write ? outcomeUnknown(write.dn, error) : error);
+    }, delay);
+  }
+
+  #giveUp(operation: Operation, error: unknown): void {
+    if (operation.sentAt !== undefined) {
+      this.suspect ||= performance.now() - Math.max(this.#heardAt, operation.sentAt) > SUSPECT_SILENCE_MS;
+      if (operation.call.search)
+        this.#socket.write(encodeMessage(this.#nextId(), abandonRequest(operation.id)));
+    }
+    this.#finish(operation);
+    operation.reject(error);
+  }
+
+  #finish(operation: Operation): void {
+    clearTimeout(operation.timer);
+    operation.stopListening();
+    if (this.#queued.delete(operation)) return;
+    this.#sent.delete(operation.id);
+    if (this.#queued.size === 0 || this.closed) return;
+    const next = this.#queued.values().next().value as Operation;
+    this.#queued.delete(next);
+    this.#transmit(next);
+  }
+
+  readonly #onData = (chunk: Buffer): void => {
+    this.#heardAt = performance.now();
+    try {
+      this.#framer.push(chunk);
+    } catch (error) {
+      this.#fail(error);
+    }
+  };
+
+  #receive(message: Reader): void {
+    const wireBytes = message.end - message.offset;
+    message.enter(Tag.sequence);
+    const id = message.integer();
+    const tag = message.peek() ?? 0;
+    // RFC 4511 section 4.4.1: the server is about to hang up.
+    if (id === 0) throw new Error(readResult(message, tag).message || 'the server ended the session');
+    const operation = this.#sent.get(id);
+    if (operation === undefined) return;
+    operation.heardAt = this.#heardAt;
+    if (tag !== ResponseTag.entry && tag !== ResponseTag.reference && tag !== ResponseTag.intermediate) {
+      const result = readResult(message, tag);
+      this.#finish(operation);
+      operation.resolve(result);
+    } else if (operation.call.search) {
+      const { decoder, listener } = operation.call.search;
+      try {
+        if (tag === ResponseTag.entry)
+          listener.entry(decoder.decode(message), readControls(message), wireBytes);
+        else if (tag === ResponseTag.reference) listener.reference?.(readUrls(message, tag));
+        else listener.intermediate?.(readIntermediate(message));
+      } catch (error) {
+        if (this.#sent.has(id)) this.#giveUp(operation, error);
+      }
+    }
+  }
+
+  readonly #onSocketClose = (): void => this.#fail();
+
+  readonly #fail = (cause?: unknown): void => {
+    if (this.closed) return;
+    this.closed = true;
+    this.#socket.destroy();
+    for (const operation of [...this.#sent.values(), ...this.#queued]) {
+      const { write } = operation.call;
+      const sentWrite = write && operation.sentAt !== undefined;
+      this.#finish(operation);
+      operation.reject(sentWrite ? outcomeUnknown(write.dn, cause) : new ConnectionLost(cause));
+    }
+    this.onClose?.();
+  };
+}

@@ -1,0 +1,76 @@
+import { once } from 'node:events';
+import net from 'node:net';
+import tls from 'node:tls';
+import { badInput } from '../syntax/errors.ts';
+
+export interface Endpoint {
+  /** Scheme, host and port only, so it is safe in a message. */
+  readonly url: string;
+  readonly host: string;
+  readonly port: number;
+  readonly ldaps: boolean;
+}
+
+export type TlsOptions = Pick<
+  tls.ConnectionOptions,
+  | 'ca'
+  | 'cert'
+  | 'key'
+  | 'pfx'
+  | 'passphrase'
+  | 'servername'
+  | 'minVersion'
+  | 'ciphers'
+  | 'rejectUnauthorized'
+>;
+
+export function parseEndpoint(text: string): Endpoint {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  if (url === undefined || !/^ldaps?:$/.test(url.protocol) || url.hostname === '') {
+    throw badInput('An LDAP URL looks like ldap://host:389 or ldaps://host:636.');
+  }
+  if (url.username !== '' || url.password !== '') {
+    throw badInput(
+      'An LDAP URL cannot hold a name or a password. Give them as the bind DN and its password.',
+    );
+  }
+  const ldaps = url.protocol === 'ldaps:';
+  const port = Number(url.port || (ldaps ? 636 : 389));
+  const hostname = url.hostname.toLowerCase();
+  return { url: `${url.protocol}//${hostname}:${port}`, host: hostname.replace(/^\[|\]$/g, ''), port, ldaps };
+}
+
+export async function openSocket({ host, port }: Endpoint, signal: AbortSignal): Promise<net.Socket> {
+  const socket = net.connect({ host, port, noDelay: true, keepAlive: true, keepAliveInitialDelay: 30_000 });
+  return whenReady(socket, 'connect', signal);
+}
+
+/** The certificate and the host name are verified unless `options` says otherwise. */
+export async function secureSocket(
+  socket: net.Socket,
+  { host }: Endpoint,
+  options: TlsOptions | undefined,
+  signal: AbortSignal,
+): Promise<tls.TLSSocket> {
+  const servername = options?.servername ?? (net.isIP(host) ? undefined : host);
+  const rejectUnauthorized = options?.rejectUnauthorized ?? true;
+  try {
+    const secure = tls.connect({ ...options, socket, host, servername, rejectUnauthorized });
+    return await whenReady(secure, 'secureConnect', signal);
+  } catch (error) {
+    socket.destroy();
+    throw error;
+  }
+}
+
+async function whenReady<S extends net.Socket>(socket: S, event: string, signal: AbortSignal): Promise<S> {
+  // Between owners a socket has no other listener, and an unheard error would end the process.
+  socket.on('error', () => {});
+  try {
+    await once(socket, event, { signal });
+    return socket;
+  } catch (error) {
+    socket.destroy();
+    throw error;
+  }
+}
