@@ -1,9 +1,9 @@
 import { badInput } from '../syntax/errors.ts';
 import { PERSON_PASSWORD } from './company/people.ts';
 import { type Contents, type DataFolder, openDataFolder } from './data-folder.ts';
-import type { Seed, SlapdOptions } from './slapd/options.ts';
+import type { SlapdOptions } from './slapd/options.ts';
 import { type Slapd, startSlapd } from './slapd/slapd.ts';
-import { fromCompany, fromLdifFile } from './sources.ts';
+import { fromCompany, fromLdifFile, type Load } from './sources.ts';
 
 export interface DemoOptions extends Pick<SlapdOptions, 'host' | 'port' | 'adminPassword' | 'onNotice'> {
   /** The size of the generated company. Default: 500. */
@@ -40,7 +40,7 @@ export async function startDemo(options: DemoOptions = {}): Promise<Demo> {
 
 function startFromSource(options: DemoOptions, folder: DataFolder | undefined): Promise<Demo> {
   const { people, ldif, onNotice: notify = (): void => {} } = options;
-  const start = (contents: Contents, seed?: Seed): Promise<Demo> => serve(options, folder, contents, seed);
+  const start = (contents: Contents, load?: Load): Promise<Demo> => serve(options, folder, contents, load);
   if (!folder?.contents) {
     return ldif === undefined ? fromCompany(people, notify, start) : fromLdifFile(ldif, notify, start);
   }
@@ -54,15 +54,15 @@ async function serve(
   { host, port, adminPassword, onNotice }: DemoOptions,
   folder: DataFolder | undefined,
   contents: Contents,
-  seed: Seed | undefined,
+  load: Load | undefined,
 ): Promise<Demo> {
   const { suffix, adminUid, sampleUser } = contents;
   const adminDn = `uid=${adminUid},${suffix}`;
   const dataDir = folder?.database;
-  const slapd = await startSlapd({ host, port, adminPassword, onNotice, suffix, adminDn, seed, dataDir });
+  const slapd = await startSlapd({ host, port, adminPassword, onNotice, suffix, adminDn, dataDir, ...load });
   const stopServer = slapd.stop;
   try {
-    if (seed) await folder?.commit(contents);
+    if (load) await folder?.commit(contents);
   } catch (error) {
     await stopServer();
     throw error;

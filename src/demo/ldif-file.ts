@@ -7,89 +7,153 @@ import { formatLdifRecord } from '../syntax/ldif/write.ts';
 import { type Attribute, toText } from '../syntax/value.ts';
 import type { Workspace } from './slapd/workspace.ts';
 
-/** Where an entry stands in the user's file, and how many lines it has once rewritten. */
-export interface Position {
+/** An entry, and where it stands in the user's file. */
+interface Position {
   readonly dn: string;
   readonly line: number;
-  readonly rewrittenLines: number;
 }
 
-export interface Level {
+/** The entries of one depth, rewritten as plain LDIF. */
+interface Level {
   readonly file: string;
-  readonly positions: Position[];
-}
-
-export interface SortedFile {
-  /** The deepest DN that all entries are within. */
-  readonly suffix: Dn;
-  readonly hasSuffixEntry: boolean;
-  /** The entries as plain LDIF, in one file for each depth, parents first. */
-  readonly levels: readonly Level[];
-  readonly adminLikeUids: ReadonlySet<string>;
-  readonly droppedAttributes: ReadonlySet<string>;
+  readonly entries: (Position & { readonly lineCount: number })[];
+  unwritten: string;
 }
 
 // A server works these out for each read. Stored copies would go stale with the first write.
 const COMPUTED = /^(entryDN|subschemaSubentry|hasSubordinates|numSubordinates|memberOf|contextCSN)$/i;
 
-/** Reads an LDIF file once, checks that it is one tree, and sorts it on disk. Only DNs stay in memory. */
-export async function sortLdifFile(path: string, workspace: Workspace): Promise<SortedFile> {
-  const entries = new Map<string, Position>();
-  const firstChildOf = new Map<string, Position>();
-  const levels = new Map<number, Level>();
-  const adminLikeUids = new Set<string>();
-  const droppedAttributes = new Set<string>();
-  let suffix: Dn | undefined;
+const CLASS_BY_NAMING_TYPE = new Map([
+  ['dc', 'domain'],
+  ['o', 'organization'],
+  ['ou', 'organizationalUnit'],
+  ['c', 'country'],
+  ['l', 'locality'],
+  ['cn', 'organizationalRole'],
+]);
 
-  for await (const batch of readBatches(path)) {
-    const texts = new Map<Level, string>();
-    for (const record of batch) {
-      const fault = (problem: string): LdapError => entryError(path, record, problem);
-      if (record.kind !== 'add')
-        throw fault('is a change, not an entry. Apply changes with `dirgraph import`.');
-      const dn = Dn.parse(record.dn);
-      const twin = entries.get(dn.key);
-      if (twin) throw fault(`is already on line ${twin.line}. Remove one of the two.`);
-      suffix = commonAncestor(suffix ?? dn, dn);
-      if (suffix.isRoot)
-        throw fault('is not in one tree with the other entries. The demo serves one suffix.');
+/** A user's LDIF file, read once, checked to be one tree, and sorted on disk. Only DNs stay in memory. */
+export class LdifFile {
+  /** The deepest DN that all entries are within. */
+  suffix: Dn = Dn.root;
+  /** Parents that the file leaves out, as exports often do. */
+  readonly addedParents: string[] = [];
+  readonly droppedAttributes: Set<string> = new Set();
+  readonly #path: string;
+  readonly #workspace: Workspace;
+  readonly #levels = new Map<number, Level>();
+  readonly #lineByKey = new Map<string, number>();
+  readonly #firstChildByKey = new Map<string, Position>();
+  readonly #adminUids = new Set<string>();
 
-      for (const uid of uidsOf(record.attributes)) if (uid.startsWith('admin')) adminLikeUids.add(uid);
-      for (const { name } of record.attributes) if (COMPUTED.test(name)) droppedAttributes.add(name);
-      const attributes = record.attributes.filter(({ name }) => !COMPUTED.test(name));
-      const text = formatLdifRecord({ dn, attributes }, { sort: false, wrap: 0 });
-      const position = { dn: dn.toString(), line: record.line, rewrittenLines: text.split('\n').length - 1 };
-      const level = levels.get(dn.length) ?? { file: workspace.path(`${dn.length}.ldif`), positions: [] };
-      level.positions.push(position);
-      levels.set(dn.length, level);
-      texts.set(level, (texts.get(level) ?? '') + text);
-      entries.set(dn.key, position);
-      const parent = dn.slice(1).key;
-      if (!firstChildOf.has(parent)) firstChildOf.set(parent, position);
+  static async read(path: string, workspace: Workspace): Promise<LdifFile> {
+    const file = new LdifFile(path, workspace);
+    for await (const batch of readBatches(path)) {
+      for (const record of batch) file.#take(record);
+      await file.#flush();
     }
-    for (const [level, text] of texts) await appendFile(level.file, text);
+    if (file.#lineByKey.size === 0) throw badInput(`${path} holds no entries.`);
+    file.#addMissingParents();
+    await file.#flush();
+    return file;
   }
 
-  if (!suffix) throw badInput(`${path} holds no entries.`);
-  for (const [parent, child] of firstChildOf) {
-    if (entries.has(parent) || parent === suffix.key || parent === suffix.slice(1).key) continue;
-    throw entryError(path, child, `has no parent. Add ${Dn.parse(child.dn).slice(1)} to the file.`);
+  private constructor(path: string, workspace: Workspace) {
+    this.#path = path;
+    this.#workspace = workspace;
   }
-  return {
-    suffix,
-    hasSuffixEntry: entries.has(suffix.key),
-    levels: [...levels].sort(([a], [b]) => a - b).map(([, level]) => level),
-    adminLikeUids,
-    droppedAttributes,
-  };
+
+  /** `admin`, unless the file has a user of that name. */
+  get unusedAdminUid(): string {
+    let uid = 'admin';
+    for (let n = 2; this.#adminUids.has(uid); n++) uid = `admin${n}`;
+    return uid;
+  }
+
+  /** The entries, parents first. */
+  async *sorted(): AsyncGenerator<string> {
+    for (const level of this.#sortedLevels()) yield* createReadStream(level.file, 'utf8');
+  }
+
+  /** An error that names the user's own line, for a line of `sorted()`. */
+  faultAt(sortedLine: number, problem: string): LdapError | undefined {
+    let end = 0;
+    for (const entry of this.#sortedLevels().flatMap((level) => level.entries)) {
+      end += entry.lineCount;
+      if (sortedLine <= end) return this.#fault(entry, problem);
+    }
+    return undefined;
+  }
+
+  #take(record: LdifRecord): void {
+    if (record.kind !== 'add') {
+      throw this.#fault(record, 'is a change, not an entry. Apply changes with `dirgraph import`.');
+    }
+    const dn = Dn.parse(record.dn);
+    const twin = this.#lineByKey.get(dn.key);
+    if (twin !== undefined) throw this.#fault(record, `is already on line ${twin}. Remove one of the two.`);
+    if (this.#lineByKey.size === 0) this.suffix = dn;
+    while (!dn.isWithin(this.suffix)) this.suffix = this.suffix.slice(1);
+    if (this.suffix.isRoot) {
+      throw this.#fault(record, 'shares no suffix with the other entries. The demo serves one tree.');
+    }
+    for (const uid of uidsOf(dn, record.attributes)) if (uid.startsWith('admin')) this.#adminUids.add(uid);
+    for (const { name } of record.attributes) if (COMPUTED.test(name)) this.droppedAttributes.add(name);
+    const stored = record.attributes.filter(({ name }) => !COMPUTED.test(name));
+    this.#add(dn, stored, record.line);
+  }
+
+  #add(dn: Dn, attributes: readonly Attribute[], line: number): void {
+    const text = formatLdifRecord({ dn, attributes }, { sort: false, wrap: 0 });
+    const entry = { dn: dn.toString(), line, lineCount: text.split('\n').length - 1 };
+    const file = this.#workspace.path(`${dn.length}.ldif`);
+    const level = this.#levels.get(dn.length) ?? { file, entries: [], unwritten: '' };
+    level.entries.push(entry);
+    level.unwritten += text;
+    this.#levels.set(dn.length, level);
+    this.#lineByKey.set(dn.key, line);
+    const parentKey = dn.slice(1).key;
+    if (!this.#firstChildByKey.has(parentKey)) this.#firstChildByKey.set(parentKey, entry);
+  }
+
+  #addMissingParents(): void {
+    // The loop also visits the parents that it adds, and so reaches the suffix.
+    for (const [key, child] of this.#firstChildByKey) {
+      const parent = Dn.parse(child.dn).slice(1);
+      if (this.#lineByKey.has(key) || !parent.isWithin(this.suffix)) continue;
+      const objectClass = CLASS_BY_NAMING_TYPE.get(key.slice(0, key.indexOf('=')));
+      if (!objectClass) throw this.#fault(child, 'has no parent. Add that entry to the file.');
+      // slapadd supplies the naming attribute.
+      this.#add(parent, [{ name: 'objectClass', values: [objectClass] }], child.line);
+      this.addedParents.push(parent.toString());
+    }
+  }
+
+  async #flush(): Promise<void> {
+    for (const level of this.#levels.values()) {
+      if (level.unwritten !== '') await appendFile(level.file, level.unwritten);
+      level.unwritten = '';
+    }
+  }
+
+  #sortedLevels(): Level[] {
+    return [...this.#levels].sort(([a], [b]) => a - b).map(([, level]) => level);
+  }
+
+  #fault({ dn, line }: Position, problem: string): LdapError {
+    return badInput(`${this.#path}, line ${line}: ${JSON.stringify(dn)} ${problem}`, {
+      dn,
+      details: { line },
+    });
+  }
 }
 
-export function entryError(
-  path: string,
-  { dn, line }: Pick<Position, 'dn' | 'line'>,
-  problem: string,
-): LdapError {
-  return badInput(`${path}, line ${line}: ${JSON.stringify(dn)} ${problem}`, { dn, details: { line } });
+/** In lower case. A file may give the naming value in the DN alone. */
+function uidsOf(dn: Dn, attributes: readonly Attribute[]): string[] {
+  const listed = attributes
+    .filter(({ name }) => /^(uid|userid)$/i.test(name))
+    .flatMap(({ values }) => values.map((value) => toText(value)?.trim().toLowerCase() ?? ''));
+  return [...listed, ...(dn.rdn?.key.match(/(?<=\buid=)[^+]+/) ?? [])];
 }
 
 async function* readBatches(path: string): AsyncGenerator<LdifRecord[]> {
@@ -104,16 +168,4 @@ async function* readBatches(path: string): AsyncGenerator<LdifRecord[]> {
       ? badInput(`Cannot read the LDIF file ${path} (${code}). Check the path.`, { cause })
       : cause;
   }
-}
-
-function commonAncestor(a: Dn, b: Dn): Dn {
-  let ancestor = a;
-  while (!b.isWithin(ancestor)) ancestor = ancestor.slice(1);
-  return ancestor;
-}
-
-function uidsOf(attributes: readonly Attribute[]): string[] {
-  return attributes
-    .filter(({ name }) => /^(uid|userid)$/i.test(name))
-    .flatMap(({ values }) => values.map((value) => toText(value)?.trim().toLowerCase() ?? ''));
 }

@@ -1,4 +1,4 @@
-import { avatar } from './avatar.ts';
+import { AVATARS } from './avatars.ts';
 import { CULTURES, type Culture, NAMES_PER_LIST } from './names.ts';
 import { FIRST_TEAM_MEMBER, firstReportOf, managerOf, PEOPLE_DN, placeOf } from './organisation.ts';
 import { record } from './record.ts';
@@ -104,6 +104,6 @@ export function personRecord(person: number, people: number): string {
     homeDirectory: `/home/${uid}`,
     loginShell: cyclic(['/bin/bash', '/bin/zsh', '/bin/bash'], person),
     userPassword: PERSON_PASSWORD_HASH,
-    jpegPhoto: person < FIRST_TEAM_MEMBER || person % 25 === 0 ? avatar(person) : undefined,
+    jpegPhoto: person < FIRST_TEAM_MEMBER || person % 25 === 0 ? cyclic(AVATARS, person) : undefined,
   });
 }

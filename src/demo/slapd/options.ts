@@ -26,6 +26,8 @@ export interface SlapdOptions {
   readonly adminPassword?: string;
   /** Loaded into a new database, parents first. An error if `dataDir` already holds a database. */
   readonly seed?: Seed;
+  /** Also checks each value of the seed, which is slower. */
+  readonly checkSeed?: boolean;
   /** Keeps the database here, and flushes every write to disk. Default: a temporary folder. */
   readonly dataDir?: string;
   /** Flushes writes to disk for a temporary database too. */
@@ -61,7 +63,8 @@ export const DEFAULT_SUFFIX = 'dc=example,dc=com';
 
 export function withDefaults(options: SlapdOptions): SlapdSettings {
   const { suffix = DEFAULT_SUFFIX, port = 0 } = options;
-  if (options.adminPassword === '') throw badInput('The admin password is empty, and LDAP cannot log in with that.');
+  if (options.adminPassword === '')
+    throw badInput('The admin password is empty, and LDAP cannot log in with that.');
   if (options.host === '') throw badInput("OpenLDAP's host is empty. Give an address, such as 127.0.0.1.");
   if (!Number.isInteger(port) || port < 0 || port > 65_535) {
     throw badInput("OpenLDAP's port must be a whole number from 0 to 65535.");

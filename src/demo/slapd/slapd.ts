@@ -5,7 +5,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { badInput, LdapError } from '../../syntax/errors.ts';
 import { slapdConfig } from './config.ts';
 import { findOpenLdap, type Installation } from './installation.ts';
-import { loadSeed } from './load.ts';
+import { flushToDisk, loadSeed } from './load.ts';
 import { type SlapdOptions, type SlapdSettings, withDefaults } from './options.ts';
 import { freePort, isListening, reachable, urlOf } from './ports.ts';
 import { CONFIG_FILE, LOG_FILE, SlapdProcess } from './process.ts';
@@ -60,12 +60,21 @@ export async function startSlapd(options: SlapdOptions = {}): Promise<Slapd> {
 
 async function prepare({ settings, installation, workspace }: Context): Promise<void> {
   const database = resolve(settings.dataDir ?? workspace.path('database'));
-  if (settings.seed && existsSync(join(database, 'data.mdb'))) {
+  const dataFile = join(database, 'data.mdb');
+  if (settings.seed && existsSync(dataFile)) {
     throw badInput(`${database} already holds a database. Start it without a seed, or use another folder.`);
   }
   await mkdir(database, { recursive: true, mode: 0o700 });
-  await writeFile(workspace.path(CONFIG_FILE), slapdConfig(settings, installation, database));
-  if (settings.seed) await loadSeed(installation, workspace, settings.seed);
+  const configure = (durable: boolean): Promise<void> =>
+    writeFile(workspace.path(CONFIG_FILE), slapdConfig({ ...settings, durable }, installation, database));
+  const durable = settings.durable === true || settings.dataDir !== undefined;
+  if (settings.seed) {
+    // One flush at the end, in place of one for each entry.
+    await configure(false);
+    await loadSeed(installation, workspace, settings.seed, settings.checkSeed ?? false);
+    if (durable) await flushToDisk(dataFile);
+  }
+  await configure(durable);
 }
 
 async function choosePorts({ host, port, tls }: SlapdSettings): Promise<Ports> {
