@@ -43,6 +43,15 @@ test('restart after a crash has the same port and data', async () => {
   expect(await readEntry(slapd, 'ou=kept,dc=example,dc=com')).toBeDefined();
 });
 
+test('tells of an end that nobody asked for, and of no other', async () => {
+  const notices: string[] = [];
+  const slapd = await start({ onNotice: (notice) => notices.push(notice) });
+  const ends = () => notices.filter((notice) => notice.includes('ended'));
+  await slapd.restart();
+  process.kill(slapd.pid, 'SIGKILL');
+  await expect.poll(ends, PATIENTLY).toEqual([expect.stringContaining('unexpectedly (SIGKILL)')]);
+});
+
 test('takes a suffix, a schema, a size limit, access rules and an overlay', async () => {
   const slapd = await start({
     suffix: 'o=zoo',

@@ -53,6 +53,13 @@ export class SlapdProcess {
     return this.#child.pid !== undefined && this.#child.exitCode === null && this.#child.signalCode === null;
   }
 
+  /** Calls back if the program ends without `end`. */
+  onCrash(listener: (reason: string) => void): void {
+    this.#child.once('exit', (status, signal) => {
+      if (!this.#child.killed) listener(signal ?? `status ${status}`);
+    });
+  }
+
   /** The start of what this run has printed. */
   async output(): Promise<string> {
     const file = await open(this.#logFile);

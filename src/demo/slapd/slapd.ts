@@ -93,8 +93,12 @@ async function serve(
     // Any -d level keeps slapd in the foreground.
     const args = ['-h', urls.join(' '), '-d', settings.statsLog ? 'stats' : 'none'];
     const server = new SlapdProcess(installation, workspace, args);
-    if (await becomesReady(server, reachable(settings.host), ports.tls ?? ports.plain))
+    if (await becomesReady(server, reachable(settings.host), ports.tls ?? ports.plain)) {
+      server.onCrash((reason) =>
+        settings.onNotice?.(`OpenLDAP ended unexpectedly (${reason}). Start again.`),
+      );
       return { server, ports };
+    }
     await server.end('SIGKILL');
     const output = await server.output();
     if (attempt === PORT_ATTEMPTS || !/Address (already )?in use/.test(output)) {
