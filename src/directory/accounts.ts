@@ -62,7 +62,7 @@ export class Accounts {
 
   /** The account's entry, or null. Two matches are an error. */
   async find(name: string, attributes: readonly string[] = ['*']): Promise<Entry | null> {
-    if (isDn(name)) return readEntry(this.#session, Dn.parse(name).toString(), { attributes });
+    if (isDnName(name)) return readEntry(this.#session, Dn.parse(name).toString(), { attributes });
     const { accounts } = this.#session.server.profile;
     // A principal name may have another suffix than the domain, and another prefix than the user name.
     if (accounts.principalAttribute !== undefined && this.#splits && name.includes('@')) {
@@ -76,10 +76,10 @@ export class Accounts {
 
   /** Reads the directory only where the text alone does not tell: to or from a DN. */
   async convert(name: string, form: AccountForm = this.#options.form ?? 'username'): Promise<string> {
-    if (form === 'dn' && isDn(name)) return Dn.parse(name).toString();
+    if (form === 'dn' && isDnName(name)) return Dn.parse(name).toString();
     const { principalAttribute } = this.#session.server.profile.accounts;
     const mayDiffer = principalAttribute !== undefined && name.includes('@');
-    if (form !== 'dn' && !isDn(name) && !mayDiffer) return this.#format(this.#username(name), form);
+    if (form !== 'dn' && !isDnName(name) && !mayDiffer) return this.#format(this.#username(name), form);
     const entry = await this.find(name, this.nameAttributes);
     if (entry === null) throw new LdapError('NOT_FOUND', 'No account has this name.');
     return this.nameOf(entry, form);
@@ -100,7 +100,7 @@ export class Accounts {
 
   /** @internal The name to bind with, or null if no account has this one. */
   async bindName(name: string): Promise<string | null> {
-    if (isDn(name)) return Dn.parse(name).toString();
+    if (isDnName(name)) return Dn.parse(name).toString();
     if (this.#options.bindRequiresDn ?? this.#session.server.profile.accounts.bindRequiresDn) {
       return (await this.find(name, []))?.dnText ?? null;
     }
@@ -162,6 +162,6 @@ export function assertAccountFilter(mask: string): void {
   Filter.mask(mask, ...places);
 }
 
-function isDn(name: string): boolean {
+export function isDnName(name: string): boolean {
   return name.includes('=') && Dn.isValid(name);
 }

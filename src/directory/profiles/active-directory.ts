@@ -65,6 +65,7 @@ export const activeDirectory: Profile = {
   dnAttribute: 'distinguishedName',
   idAttribute: 'objectGUID',
   versionAttribute: 'uSNChanged',
+  spellTime: (time) => `${time.slice(0, 14)}.0Z`,
   primaryGroups,
   groupChains: {
     membersOf: (value) => Filter.extensible({ attribute: 'memberOf', rule: IN_CHAIN, value }),

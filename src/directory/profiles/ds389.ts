@@ -11,4 +11,5 @@ export const ds389: Profile = {
   dnAttribute: 'entrydn',
   // entryUUID exists too, but has no index.
   idAttribute: 'nsUniqueId',
+  matchesBySyntax: true,
 };

@@ -7,5 +7,6 @@ export const eDirectory: Profile = {
   recognises: (rootDse) =>
     /eDirectory/i.test(rootDse.text('vendorVersion') ?? '') || rootDse.has('directoryTreeName'),
   idAttribute: 'GUID',
+  matchesBySyntax: true,
   hasChildrenAttribute: 'subordinateCount',
 };

@@ -49,6 +49,10 @@ export interface Profile {
   readonly hasChildrenAttribute?: string;
   /** Whether an approximate match on `uniqueMember` ignores a value's optional UID. */
   readonly approxIgnoresUid?: boolean;
+  /** Whether the server compares values by their syntax where the subschema names no rule. */
+  readonly matchesBySyntax?: boolean;
+  /** Respells a GeneralizedTime for a server that takes only some of its forms. */
+  spellTime?(time: string): string;
   readonly primaryGroups?: PrimaryGroups;
   readonly groupChains?: GroupChains;
   readonly flags?: BitFlags;

@@ -18,16 +18,20 @@ export type SortValue = string | number | bigint | null;
 const collate = new Intl.Collator('en').compare;
 /** Sorted in one go; a longer list is merged from such runs, with other work let in between. */
 const RUN_LENGTH = 8192;
+/** Characters of a value that count. Sort values are held for long lists, and go into cursors. */
+const MAX_COMPARED = 256;
 
 /**
  * Orders entries in the client. Servers differ in whether, how far and by what rule they sort, and
  * this gives one order on all of them.
  */
 export class Ordering {
+  readonly keys: readonly SortKey[];
   readonly attributes: readonly string[];
   readonly #keys: readonly { attribute: string; kind: ValueKind; sign: number }[];
 
   constructor(subschema: Subschema, keys: readonly SortKey[]) {
+    this.keys = keys;
     this.attributes = keys.map(({ attribute }) => attribute);
     this.#keys = keys.map(({ attribute, descending }) => {
       assertAttributeDescription(attribute);
@@ -57,10 +61,10 @@ export class Ordering {
 }
 
 function sortValue(kind: ValueKind, raw: Value): SortValue {
-  if (kind === 'text' || kind === 'dn') return toText(raw) ?? null;
+  if (kind === 'text' || kind === 'dn') return toText(raw)?.slice(0, MAX_COMPARED) ?? null;
   try {
     const value = decodeValue(kind, raw);
-    if (value instanceof Uint8Array) return toBytes(value).toString('hex');
+    if (value instanceof Uint8Array) return toBytes(value).toString('hex', 0, MAX_COMPARED / 2);
     return value instanceof Date || typeof value === 'boolean' ? Number(value) : value;
   } catch (error) {
     if (error instanceof LdapError) return null;

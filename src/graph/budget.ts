@@ -1,0 +1,152 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Value } from '../syntax/value.ts';
+import { type GraphLimits, limitExceeded } from './limits.ts';
+
+/** Nodes that are resolved before other requests get a turn. */
+const NODES_PER_TURN = 2048;
+/** A long list pauses while this many of its look-ups wait for the directory. */
+const MAX_PENDING = 8192;
+/** What an error holds in memory, with its stack. */
+const ERROR_BYTES = 2048;
+const VALUES_PER_FIELD = 16;
+
+/** Counts what one request uses. Passing a limit stops the request, and with it its searches. */
+export class Budget {
+  readonly limits: GraphLimits;
+  /**
+   * Whether a stopped request is answered at once, so that its resolvers should just fall silent instead
+   * of raising an error each. Not so for mutations: their outcome must be told.
+   */
+  answersOnStop = false;
+  onStop: (() => void) | undefined;
+  stopped = false;
+  readonly #controller = new AbortController();
+  #nodes = 0;
+  #fields = 0;
+  #bytes = 0;
+  #lookUps = 0;
+  #heldEntries = 0;
+  #heldBytes = 0;
+  #pending = 0;
+  #whenCalm: (() => void)[] = [];
+
+  constructor(limits: GraphLimits) {
+    this.limits = limits;
+  }
+
+  get signal(): AbortSignal {
+    return this.#controller.signal;
+  }
+
+  get fieldsSpent(): number {
+    return this.#fields;
+  }
+
+  stop(reason: Error): void {
+    if (this.stopped) return;
+    this.stopped = true;
+    this.#controller.abort(reason);
+    this.onStop?.();
+    this.#calm();
+  }
+
+  /** Counts `count` objects of `fields` fields each, and says whether the request goes on. */
+  spendNodes(count: number, fields: number): boolean {
+    this.#nodes += count;
+    if (this.#nodes > this.limits.maxNodes) this.stop(this.tooManyNodes());
+    return this.spendFields(count * fields);
+  }
+
+  spendFields(count: number): boolean {
+    const { maxFields } = this.limits;
+    this.#fields += count;
+    if (this.#fields > maxFields && !this.stopped) {
+      this.stop(
+        limitExceeded('maxFields', `The request resolves more than ${maxFields} fields. Ask for less.`),
+      );
+    }
+    return !this.stopped;
+  }
+
+  /** A lower bound of the response's size, so that it is refused before it is built. */
+  spendBytes(count: number): boolean {
+    this.#bytes += count;
+    if (this.#bytes > this.limits.maxResponseBytes && !this.stopped) this.stop(this.tooManyBytes());
+    return !this.stopped;
+  }
+
+  /** A long list of short values takes more memory than its bytes say, so it counts as several fields. */
+  spendValues(values: readonly Value[]): boolean {
+    let bytes = 0;
+    for (const value of values) bytes += value.length + 3;
+    if (values.length > VALUES_PER_FIELD) this.spendFields(values.length / VALUES_PER_FIELD);
+    return this.spendBytes(bytes);
+  }
+
+  spendError(): void {
+    this.spendBytes(ERROR_BYTES);
+  }
+
+  /** Counts an entry that was read and is kept. Some are read only to find others, hence the slack. */
+  readonly hold = (wireBytes: number): void => {
+    this.#heldBytes += wireBytes;
+    if (++this.#heldEntries > this.limits.maxNodes * 1.25 + 1000) this.stop(this.tooManyNodes());
+    else if (this.#heldBytes > this.limits.maxResponseBytes * 2 + 1e6) this.stop(this.tooManyBytes());
+    if (this.stopped) throw this.signal.reason;
+  };
+
+  /** Runs a resolver that may ask the directory. */
+  async lookUp<T>(work: () => Promise<T> | T): Promise<T> {
+    // Empty lists cost no nodes, but each costs a search.
+    if (++this.#lookUps > this.limits.maxNodes * 2) this.stop(this.tooManyNodes());
+    this.#pending++;
+    try {
+      if (!this.stopped) {
+        const result = await work();
+        if (!this.stopped) return result;
+      }
+    } catch (error) {
+      this.spendError();
+      if (!this.stopped) throw error;
+    } finally {
+      if (--this.#pending === MAX_PENDING / 2) this.#calm();
+    }
+    return this.halt();
+  }
+
+  /** What a resolver returns once the request is stopped. */
+  halt(): Promise<never> {
+    return this.answersOnStop ? new Promise(() => {}) : Promise.reject(this.signal.reason);
+  }
+
+  /** The list for GraphQL to resolve: a long one arrives in slices, between which others are served. */
+  inTurns<T>(items: readonly T[]): readonly (T | Promise<T>)[] {
+    if (items.length <= NODES_PER_TURN) return items;
+    let turn = Promise.resolve();
+    return items.map((item, index) => {
+      if (index % NODES_PER_TURN === 0) turn = turn.then(() => this.#nextTurn());
+      return turn.then(() => item);
+    });
+  }
+
+  tooManyNodes(): Error {
+    const message = `The request resolves more than ${this.limits.maxNodes} nodes. Page with \`first\` and \`after\`.`;
+    return limitExceeded('maxNodes', message);
+  }
+
+  tooManyBytes(): Error {
+    const message = `The response would be larger than ${this.limits.maxResponseBytes} bytes. Ask for less, or page.`;
+    return limitExceeded('maxResponseBytes', message);
+  }
+
+  async #nextTurn(): Promise<void> {
+    await nextTurn();
+    if (this.#pending > MAX_PENDING && !this.stopped)
+      await new Promise<void>((wake) => this.#whenCalm.push(wake));
+    if (this.stopped && this.answersOnStop) await this.halt();
+  }
+
+  #calm(): void {
+    for (const wake of this.#whenCalm.splice(0)) wake();
+  }
+}

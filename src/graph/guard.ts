@@ -1,0 +1,64 @@
+import { isSecret } from '../directory/secrets.ts';
+import type { Server } from '../directory/server.ts';
+import type { DnInput } from '../syntax/dn/dn.ts';
+import { LdapError } from '../syntax/errors.ts';
+
+export interface GuardOptions {
+  /** Lets callers read and filter by password attributes, as far as the directory allows. */
+  readonly revealPasswords?: boolean;
+  /** Further attributes to withhold as passwords are. */
+  readonly secretAttributes?: readonly string[];
+}
+
+/** The gateway's own two rules: nothing outside the base, and no passwords. All else is the directory's. */
+export class Guard {
+  readonly #server: Server;
+  readonly #reveals: boolean;
+  readonly #more: ReadonlySet<string>;
+  /** A filter on a supertype tests its subtypes too. */
+  readonly #supertypesOfSecrets = new Set<string>();
+
+  constructor(server: Server, { revealPasswords = false, secretAttributes = [] }: GuardOptions) {
+    this.#server = server;
+    this.#reveals = revealPasswords;
+    this.#more = new Set(secretAttributes.map((name) => name.toLowerCase()));
+    for (const type of server.subschema.attributeTypes.filter(({ name }) => this.withholds(name))) {
+      for (let above = type.parent; above; above = above.parent)
+        this.#supertypesOfSecrets.add(above.name.toLowerCase());
+    }
+  }
+
+  withholds(attribute: string): boolean {
+    return !this.#reveals && isSecret(this.#server.subschema.describe(attribute), this.#more);
+  }
+
+  /** For filters and orderings. Without an attribute, an extensible match tests them all. */
+  assertComparable(attribute: string | undefined): void {
+    if (this.#reveals) return;
+    if (attribute === undefined) {
+      throw new LdapError(
+        'FORBIDDEN',
+        'An extensible match must name its attribute, or it would test passwords too.',
+      );
+    }
+    const { key } = this.#server.subschema.describe(attribute);
+    if (this.withholds(attribute) || this.#supertypesOfSecrets.has(key)) {
+      throw new LdapError(
+        'FORBIDDEN',
+        `${attribute} holds passwords, so it cannot be used to filter or order.`,
+      );
+    }
+  }
+
+  assertWritable(dn: DnInput): void {
+    const { baseDn } = this.#server;
+    if (this.#server.contains(this.#server.keyOf(dn))) return;
+    throw new LdapError(
+      'FORBIDDEN',
+      `"${dn}" is outside "${baseDn}", which is all that this gateway serves.`,
+      {
+        dn: dn.toString(),
+      },
+    );
+  }
+}

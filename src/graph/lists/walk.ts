@@ -1,0 +1,107 @@
+import { LRUCache } from 'lru-cache';
+import { sortInTurns } from '../../directory/read/ordering.ts';
+import type { Sink } from '../../directory/read/search.ts';
+import type { Entry } from '../../syntax/entry.ts';
+import { Filter } from '../../syntax/filter/filter.ts';
+import type { Value } from '../../syntax/value.ts';
+import { uuidOf } from '../ids.ts';
+import { AttributeSet } from '../look-ahead.ts';
+import type { Place } from './cursor.ts';
+import type { List } from './list.ts';
+
+export interface Row extends Place {
+  readonly dn: string;
+  readonly uuid: Value | undefined;
+}
+
+/** A stretch of a long list's order. It holds no answers: each page reads its entries afresh. */
+export interface Window {
+  /** The rows follow this place; undefined for the start of the list. */
+  readonly from: Place | undefined;
+  readonly rows: readonly Row[];
+  /** Whether the list ends with these rows. */
+  readonly last: boolean;
+  readonly referrals: readonly string[];
+}
+
+/** Bounds the memory of one scan, however long the list. */
+const WINDOW_ROWS = 131_072;
+
+export type Walks = LRUCache<string, Window>;
+
+export function createWalks(): Walks {
+  return new LRUCache({
+    max: 1000,
+    maxSize: 3 * WINDOW_ROWS,
+    sizeCalculation: ({ rows }) => rows.length + 1,
+    ttl: 60_000,
+    ttlAutopurge: true,
+    updateAgeOnGet: true,
+  });
+}
+
+/** Goes through the whole list, reading only what orders it, and keeps the first rows after `from`. */
+export function scanWindow(list: List, from: Place | undefined): Promise<Window> {
+  const { request, source, compare } = list;
+  const attributes = new AttributeSet(list.placeAttributes);
+  let rows: Row[] = [];
+  let ceiling: Row | undefined;
+  const sink: Sink = {
+    add(entry) {
+      const { values, identity } = list.placeOf(entry);
+      const row = { values, identity, dn: entry.dnText, uuid: uuidOf(request.server, entry) };
+      if ((from && compare(row, from) <= 0) || (ceiling && compare(row, ceiling) > 0)) return;
+      if (rows.push(row) < 1.5 * WINDOW_ROWS) return;
+      rows.sort(compare).length = WINDOW_ROWS;
+      ceiling = rows.at(-1);
+    },
+    reset() {
+      rows = [];
+      ceiling = undefined;
+    },
+  };
+  return request.scans.run(async () => {
+    let referrals = await source.scan?.(attributes, sink);
+    if (referrals === undefined) {
+      const found = await source.read(attributes);
+      for (const entry of found.entries) sink.add(entry, 0);
+      referrals = found.referrals;
+    }
+    return { from, rows: await sortInTurns(rows, compare), last: ceiling === undefined, referrals };
+  });
+}
+
+/** The index of the first row after `place`. */
+export function indexAfter(list: List, rows: readonly Place[], place: Place | undefined): number {
+  let low = 0;
+  for (let high = place ? rows.length : 0; low < high; ) {
+    const middle = (low + high) >> 1;
+    if (list.compare(rows[middle] as Place, place as Place) <= 0) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** Each row's entry as it is now, or null if it has left the list. */
+export async function reread(
+  list: List,
+  rows: readonly Row[],
+  attributes: AttributeSet,
+): Promise<(Entry | null)[]> {
+  const { request, source } = list;
+  const { idAttribute } = request.server.profile;
+  const conditions = [source.condition, list.filter].filter((filter) => filter !== undefined);
+  const filter = conditions.length > 0 ? Filter.and(...conditions) : undefined;
+  return Promise.all(
+    rows.map(async ({ dn, uuid, identity }) => {
+      const entry = await request.loaders.entry(dn, attributes, filter);
+      if (entry !== null && list.identityOf(entry) === identity) return entry;
+      if (uuid === undefined || idAttribute === undefined) return null;
+      // It may have been renamed.
+      const [moved] = (
+        await request.loaders.matching({ attribute: idAttribute, value: uuid }, attributes, filter)
+      ).entries;
+      return moved !== undefined && (source.covers?.(moved) ?? true) ? moved : null;
+    }),
+  );
+}

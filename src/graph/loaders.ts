@@ -1,0 +1,123 @@
+import DataLoader from 'dataloader';
+import type { Match } from '../directory/profiles/profile.ts';
+import { BATCH_SIZE, type NamedDn, readEntries } from '../directory/read/lookup.ts';
+import type { Found } from '../directory/read/search.ts';
+import type { Session } from '../directory/session.ts';
+import { stripOptionalUid } from '../syntax/dn/key.ts';
+import type { Entry } from '../syntax/entry.ts';
+import { hasCode } from '../syntax/errors.ts';
+import type { Filter } from '../syntax/filter/filter.ts';
+import { toText, type Value } from '../syntax/value.ts';
+import type { Budget } from './budget.ts';
+import { AttributeSet } from './look-ahead.ts';
+import { type KeyedMatch, keyOfValue, searchMatches } from './match-batch.ts';
+
+const OPTIONS = { maxBatchSize: BATCH_SIZE, cacheKeyFn: ({ key }: { key: string }): string => key };
+
+/** One request's reads, batched and kept: a loader for each set of attributes and filter. */
+export class Loaders {
+  readonly #session: Session;
+  readonly #budget: Budget;
+  readonly #byDn = new Map<string, DataLoader<NamedDn, Entry | null, string>>();
+  readonly #byMatch = new Map<string, DataLoader<KeyedMatch, Found, string>>();
+  readonly #valueKeys = new Map<string, Promise<ReadonlySet<string>>>();
+  readonly #filterKeys = new WeakMap<Filter, number>();
+  readonly #filterNumbers = new Map<string, number>();
+
+  constructor(session: Session, budget: Budget) {
+    this.#session = session;
+    this.#budget = budget;
+  }
+
+  /** Null if the entry is absent, hidden, outside the base, or fails the filter. */
+  entry(dn: string, attributes: AttributeSet, filter?: Filter): Promise<Entry | null> {
+    return this.named({ dn, key: this.#session.server.keyOf(dn) }, attributes, filter);
+  }
+
+  named(name: NamedDn, attributes: AttributeSet, filter?: Filter): Promise<Entry | null> {
+    if (!this.#session.server.contains(name.key)) return Promise.resolve(null);
+    const loaderKey = this.#loaderKey(attributes, filter);
+    let loader = this.#byDn.get(loaderKey);
+    if (loader === undefined) {
+      const options = { attributes: attributes.names, filter, onBytes: this.#budget.hold };
+      loader = new DataLoader<NamedDn, Entry | null, string>(
+        (names) => readEntries(this.#session, names, options),
+        OPTIONS,
+      );
+      this.#byDn.set(loaderKey, loader);
+    }
+    return loader.load(name);
+  }
+
+  /** The entries that stored DN values name, each once and in order. Those that dangle are left out. */
+  async linked(names: readonly NamedDn[], attributes: AttributeSet, filter?: Filter): Promise<Found> {
+    const referrals = new Set<string>();
+    const skip = (error: unknown): null => {
+      if (!hasCode(error, 'REFERRAL', 'BAD_USER_INPUT')) throw error;
+      for (const url of error.referrals) referrals.add(url);
+      return null;
+    };
+    const entries = await Promise.all(names.map((name) => this.named(name, attributes, filter).catch(skip)));
+    return { entries: entries.filter((entry) => entry !== null), referrals: [...referrals] };
+  }
+
+  /** The distinct DNs among stored values. One that is no DN dangles like any other. */
+  namesIn(values: readonly Value[]): NamedDn[] {
+    const names = new Map<string, NamedDn>();
+    for (const value of values) {
+      const dn = stripOptionalUid(toText(value) ?? '');
+      try {
+        const key = this.#session.server.keyOf(dn);
+        if (dn !== '') names.set(key, { dn, key });
+      } catch (error) {
+        if (!hasCode(error, 'BAD_USER_INPUT')) throw error;
+      }
+    }
+    return [...names.values()];
+  }
+
+  /** The entries under the base that hold a value. */
+  matching({ attribute, value }: Match, attributes: AttributeSet, filter?: Filter): Promise<Found> {
+    const loaderKey = this.#loaderKey(attributes, filter);
+    let loader = this.#byMatch.get(loaderKey);
+    if (loader === undefined) {
+      const search = {
+        session: this.#session,
+        attributes: attributes.names,
+        filter,
+        onBytes: this.#budget.hold,
+        longValueKeys: (entry: Entry, name: string) => this.#longValueKeys(entry, name),
+      };
+      loader = new DataLoader<KeyedMatch, Found, string>(
+        (matches) => searchMatches(search, matches),
+        OPTIONS,
+      );
+      this.#byMatch.set(loaderKey, loader);
+    }
+    return loader.load({ attribute, value, key: keyOfValue(this.#session.server, attribute, value) });
+  }
+
+  #longValueKeys({ dnText: dn, key }: Entry, attribute: string): Promise<ReadonlySet<string>> {
+    const { server } = this.#session;
+    let keys = this.#valueKeys.get(`${attribute} ${key}`);
+    if (keys === undefined) {
+      keys = this.named({ dn, key }, new AttributeSet([attribute])).then(
+        (entry) => new Set(entry?.raw(attribute).map((value) => keyOfValue(server, attribute, value))),
+      );
+      this.#valueKeys.set(`${attribute} ${key}`, keys);
+    }
+    return keys;
+  }
+
+  /** Filters are numbered, as their text can be long and this runs for every node. */
+  #loaderKey(attributes: AttributeSet, filter: Filter | undefined): string {
+    if (filter === undefined) return attributes.key;
+    let number = this.#filterKeys.get(filter);
+    if (number === undefined) {
+      number = this.#filterNumbers.get(filter.toString()) ?? this.#filterNumbers.size;
+      this.#filterNumbers.set(filter.toString(), number);
+      this.#filterKeys.set(filter, number);
+    }
+    return `${attributes.key} ${number}`;
+  }
+}

@@ -1,0 +1,27 @@
+import type { Server } from '../../directory/server.ts';
+import { toBytes, type Value } from '../../syntax/value.ts';
+import { encodeValue, type ValueKind } from '../../syntax/values/codec.ts';
+
+export type ScalarName = 'String' | 'Base64' | 'Boolean' | 'BigInt' | 'DateTime' | 'DN';
+
+export const SCALAR_OF_KIND: Readonly<Record<ValueKind, ScalarName>> = {
+  text: 'String',
+  guid: 'String',
+  sid: 'String',
+  binary: 'Base64',
+  boolean: 'Boolean',
+  integer: 'BigInt',
+  time: 'DateTime',
+  utcTime: 'DateTime',
+  fileTime: 'DateTime',
+  dn: 'DN',
+};
+
+/** The LDAP form of a GraphQL input of the kind's scalar. */
+export function encodeInput({ profile }: Server, kind: ValueKind, input: string | boolean): Value {
+  if (typeof input === 'boolean') return encodeValue(kind, input);
+  if (kind === 'binary') return Buffer.from(input, 'base64');
+  if (SCALAR_OF_KIND[kind] !== 'DateTime') return encodeValue(kind, input);
+  const value = encodeValue(kind, new Date(input));
+  return kind === 'time' && profile.spellTime ? profile.spellTime(toBytes(value).toString()) : value;
+}

@@ -1,0 +1,47 @@
+import type { Server } from '../../directory/server.ts';
+import type { Guard } from '../guard.ts';
+import { type AttributeModel, type ModelOptions, modelAttributes } from './attributes.ts';
+import { assignNames } from './names.ts';
+
+export interface DerivedField {
+  readonly field: string;
+  readonly attribute: AttributeModel;
+}
+
+/** The derived fields of each type, by their GraphQL names. */
+export interface Model {
+  readonly node: readonly DerivedField[];
+  readonly where: readonly DerivedField[];
+  readonly values: readonly DerivedField[];
+  /** Fields of both Node and Where, for attributes whose bits have names. */
+  readonly flags: readonly DerivedField[];
+}
+
+/** A name added here takes a field away from directories that have such an attribute: a breaking change. */
+export const FIXED_NODE_FIELDS: readonly string[] = [
+  ...['id', 'dn', 'rdn', 'label', 'objectClass', 'version'],
+  ...['parent', 'ancestors', 'children', 'descendants', 'hasChildren', 'childCount'],
+  ...['manager', 'managementChain', 'directReports', 'members', 'groups', 'referencedBy'],
+  ...['attributes', 'attribute', 'classes', 'ldif'],
+];
+
+export function buildModel(server: Server, guard: Guard, options: ModelOptions): Model {
+  const attributes = modelAttributes(server, guard, options);
+  const flags = attributes
+    .filter((attribute) => attribute.flags !== undefined && attribute.readable)
+    .map((attribute) => ({ field: `${attribute.name}Flags`, attribute }));
+  // Names come from the whole subschema, so that no setting changes one.
+  const all = server.subschema.attributeTypes.map(({ name }) => name);
+  const named = (fixed: readonly string[], has: (attribute: AttributeModel) => boolean): DerivedField[] => {
+    const names = assignNames(all, [...fixed, ...flags.map(({ field }) => field)]);
+    return attributes
+      .filter(has)
+      .map((attribute) => ({ field: names.get(attribute.name) as string, attribute }));
+  };
+  return {
+    node: named(FIXED_NODE_FIELDS, ({ readable }) => readable),
+    where: named(['and', 'or', 'not', 'objectClass'], ({ readable }) => readable),
+    values: named(['objectClass'], ({ writable }) => writable),
+    flags,
+  };
+}

@@ -1,0 +1,41 @@
+import type { NamedDn } from '../../directory/read/lookup.ts';
+import type { Server } from '../../directory/server.ts';
+import type { Entry } from '../../syntax/entry.ts';
+import type { Filter } from '../../syntax/filter/filter.ts';
+import { searchSource } from '../lists/search-source.ts';
+import { emptySource, type Source } from '../lists/source.ts';
+import { AttributeSet } from '../look-ahead.ts';
+import type { GraphRequest } from '../request.ts';
+
+/** What lets a leaf be told without a search. */
+export function leafAttributes({ profile }: Server): string[] {
+  return profile.hasChildrenAttribute === undefined ? [] : [profile.hasChildrenAttribute];
+}
+
+/** Undefined if the server did not say. The attribute is a boolean on most servers, and a count on some. */
+export function saysHasChildren({ profile }: Server, entry: Entry): boolean | undefined {
+  const said = profile.hasChildrenAttribute && entry.text(profile.hasChildrenAttribute);
+  return said ? !/^(false|0)$/i.test(said) : undefined;
+}
+
+export function descendantsOf(request: GraphRequest, entry: Entry, levels: number, filter?: Filter): Source {
+  const source = searchSource(request, { dn: entry.dnText, key: entry.key, from: 1, to: levels }, filter);
+  return levels === 0 || saysHasChildren(request.server, entry) === false ? emptySource(source.name) : source;
+}
+
+export async function findsChild(request: GraphRequest, entry: Entry): Promise<boolean> {
+  const { entries } = await descendantsOf(request, entry, 1).read(AttributeSet.none, 1);
+  return entries.length > 0;
+}
+
+/** Nearest first, up to the base. */
+export function ancestorNames(server: Server, entry: Entry, limit = Number.POSITIVE_INFINITY): NamedDn[] {
+  const names: NamedDn[] = [];
+  let { dn, key } = entry;
+  while (key !== server.baseKey && !dn.isRoot && names.length < limit) {
+    dn = dn.parent() ?? dn;
+    key = key.includes(',') ? key.slice(key.indexOf(',') + 1) : '';
+    names.push({ dn: dn.toString(), key });
+  }
+  return names;
+}

@@ -1,0 +1,159 @@
+import {
+  type FieldNode,
+  type GraphQLError,
+  type GraphQLResolveInfo,
+  locatedError,
+  responsePathAsArray,
+} from 'graphql';
+import { Accounts } from '../directory/accounts.ts';
+import { Limiter } from '../directory/limiter.ts';
+import type { Server } from '../directory/server.ts';
+import type { Session } from '../directory/session.ts';
+import type { Entry } from '../syntax/entry.ts';
+import { Budget } from './budget.ts';
+import type { Graph } from './graph.ts';
+import type { Guard } from './guard.ts';
+import { Loaders } from './loaders.ts';
+import { countSubfields, type NodeSelection, selectNode } from './look-ahead.ts';
+
+/** Who a request runs as. */
+export interface Caller {
+  readonly session: Session;
+  /** A DN or another account name; undefined for a caller without credentials. */
+  readonly name: string | undefined;
+  /** Set when a caller without credentials reads as the service account, which must not write for them. */
+  readonly readOnly?: boolean;
+  /** When the caller's token ends, in milliseconds since 1970. */
+  readonly expiresAt?: number;
+  /** Rejects with UNAUTHENTICATED once the credentials no longer hold. For requests that last. */
+  verify?(): Promise<void>;
+}
+
+export interface Login {
+  readonly token: string;
+  readonly expiresAt: Date;
+  readonly accountName: string;
+  readonly caller: Caller;
+}
+
+/** One attempt to write. It holds no attribute value. */
+export interface WriteRecord {
+  /** The mutation's name. */
+  readonly operation: string;
+  readonly dn: string | undefined;
+  readonly to?: string;
+  readonly count?: number;
+  readonly dryRun?: boolean;
+  /** `OK`, or the error's code. */
+  readonly outcome: string;
+}
+
+/** What a request needs from whoever serves it. */
+export interface Host {
+  login(username: string, password: string): Promise<Login>;
+  audit(record: WriteRecord): void;
+  /** Runs a check of the password of `dn` under the throttle for failed logins. */
+  throttled<T>(dn: string, attempt: () => Promise<T>): Promise<T>;
+}
+
+export interface GraphContext {
+  readonly dirgraph: GraphRequest;
+}
+
+/** The state of one request. Nothing in it outlives the request or is shared with another caller. */
+export class GraphRequest {
+  readonly graph: Graph;
+  readonly host: Host;
+  readonly server: Server;
+  readonly guard: Guard;
+  readonly budget: Budget;
+  /** A scan holds a window of a long list in memory, so a request runs one at a time. */
+  readonly scans: Limiter = new Limiter(1);
+  /** Errors that go beside a value, not in its place. */
+  readonly warnings: GraphQLError[] = [];
+  readonly #plans = new Map<readonly FieldNode[], unknown>();
+  readonly #sender: Caller;
+  #acting: { caller: Caller; session: Session; loaders: Loaders };
+
+  constructor(graph: Graph, caller: Caller, host: Host) {
+    this.graph = graph;
+    this.host = host;
+    this.server = graph.server;
+    this.guard = graph.guard;
+    this.budget = new Budget(graph.limits);
+    this.#sender = caller;
+    this.#acting = this.#accessFor(caller);
+  }
+
+  get caller(): Caller {
+    return this.#acting.caller;
+  }
+
+  /** The caller's session, which stops when the request does. */
+  get session(): Session {
+    return this.#acting.session;
+  }
+
+  get loaders(): Loaders {
+    return this.#acting.loaders;
+  }
+
+  /**
+   * Forgets what was read, and goes on as `caller`. Each mutation starts as the request's sender; `login`
+   * then acts as the new user, so that its `viewer` is read with that user's rights.
+   */
+  actAs(caller: Caller = this.#sender): void {
+    this.#acting = this.#accessFor(caller);
+  }
+
+  get accounts(): Accounts {
+    return new Accounts(this.session, this.graph.options.accounts);
+  }
+
+  /** Works out what depends only on a field's place in the query, once for all the nodes that have it. */
+  plan<T>(info: GraphQLResolveInfo, work: () => T): T {
+    if (!this.#plans.has(info.fieldNodes)) this.#plans.set(info.fieldNodes, work());
+    return this.#plans.get(info.fieldNodes) as T;
+  }
+
+  /** Resolves a field of type Node or [Node]: `load` learns what to read, and what it finds is counted. */
+  resolveNodes<T extends Entry | null | readonly (Entry | null | Error)[]>(
+    info: GraphQLResolveInfo,
+    load: (selection: NodeSelection) => Promise<T> | T,
+  ): Promise<T> {
+    return this.budget.lookUp(async () => {
+      const selection = this.plan(info, () => selectNode(info, info.fieldNodes));
+      const found = await load(selection);
+      if (!Array.isArray(found)) this.budget.spendNodes(found === null ? 0 : 1, selection.fieldCount);
+      else if (this.budget.spendNodes(found.length, selection.fieldCount))
+        return this.budget.inTurns(found) as T;
+      return found;
+    });
+  }
+
+  /** Counts entries that were read already, and says whether the request goes on. */
+  spendOnNodes(info: GraphQLResolveInfo, count: number): boolean {
+    return this.budget.spendNodes(count, this.#fieldCount(info));
+  }
+
+  /** Counts a list of objects that are not entries, and returns it for GraphQL to resolve. */
+  spendOn<T>(info: GraphQLResolveInfo, items: readonly T[]): readonly (T | Promise<T>)[] | Promise<never> {
+    const { budget } = this;
+    return budget.spendFields(items.length * this.#fieldCount(info)) ? budget.inTurns(items) : budget.halt();
+  }
+
+  warn(info: GraphQLResolveInfo, error: Error): void {
+    this.budget.spendError();
+    if (!this.budget.stopped)
+      this.warnings.push(locatedError(error, info.fieldNodes, responsePathAsArray(info.path)));
+  }
+
+  #accessFor(caller: Caller): { caller: Caller; session: Session; loaders: Loaders } {
+    const session = caller.session.with({ signal: this.budget.signal, server: this.server });
+    return { caller, session, loaders: new Loaders(session, this.budget) };
+  }
+
+  #fieldCount(info: GraphQLResolveInfo): number {
+    return this.plan(info, () => countSubfields(info, info.fieldNodes));
+  }
+}

@@ -1,0 +1,3 @@
+import type { Blueprint } from '../builder.ts';
+
+export function addLdifField(_blueprint: Blueprint): void {}
