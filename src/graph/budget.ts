@@ -8,6 +8,7 @@ const NODES_PER_TURN = 2048;
 const MAX_PENDING = 8192;
 /** What an error holds in memory, with its stack. */
 const ERROR_BYTES = 2048;
+const ERROR_BYTES_PER_LINE = 16;
 const VALUES_PER_FIELD = 16;
 
 /** Counts what one request uses. Passing a limit stops the request, and with it its searches. */
@@ -20,6 +21,8 @@ export class Budget {
   answersOnStop = false;
   onStop: (() => void) | undefined;
   stopped = false;
+  /** Each error goes through the query's lines to find its own. */
+  queryLines = 0;
   readonly #controller = new AbortController();
   #nodes = 0;
   #fields = 0;
@@ -84,7 +87,7 @@ export class Budget {
   }
 
   spendError(): void {
-    this.spendBytes(ERROR_BYTES);
+    this.spendBytes(ERROR_BYTES + this.queryLines * ERROR_BYTES_PER_LINE);
   }
 
   /** Counts an entry that was read and is kept. Some are read only to find others, hence the slack. */

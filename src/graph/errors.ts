@@ -13,18 +13,26 @@ export interface ErrorOptions {
   readonly onUnexpected?: (error: unknown, id: string) => void;
 }
 
+const MAX_LOCATIONS = 8;
+const told = new WeakSet<GraphQLError>();
+
 /** What a client is told of an error. This is the one place where the core's errors become GraphQL's. */
 export function toClientError(
   error: unknown,
   { server, querySource, onUnexpected }: ErrorOptions = {},
 ): GraphQLError {
   const located = error instanceof GraphQLError ? error : undefined;
+  if (located !== undefined && told.has(located)) return located;
   let cause = error;
   while (cause instanceof GraphQLError && cause.originalError) cause = cause.originalError;
   const source = located?.source ?? querySource;
   const positions = located?.positions ?? (source && located?.locations?.map((at) => positionOf(at, source)));
-  const tell = (message: string, extensions: Readonly<Record<string, unknown>>): GraphQLError =>
-    new GraphQLError(message, { source, positions, path: located?.path, extensions: { ...extensions } });
+  const tell = (message: string, extensions: Readonly<Record<string, unknown>>): GraphQLError => {
+    const place = { source, positions: positions?.slice(0, MAX_LOCATIONS), path: located?.path };
+    const clientError = new GraphQLError(message, { ...place, extensions: { ...extensions } });
+    told.add(clientError);
+    return clientError;
+  };
 
   if (cause instanceof LdapError) {
     const { code, ldapCode, dn, matchedDn, referrals, details } = cause;

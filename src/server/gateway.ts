@@ -1,80 +1,75 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { createYoga } from 'graphql-yoga';
-import { type AccountOptions, Accounts } from '../directory/accounts.ts';
-import { discover } from '../directory/discover.ts';
-import { Server } from '../directory/server.ts';
-import { Session } from '../directory/session.ts';
-import { Graph, type GraphOptions } from '../graph/graph.ts';
-import { DEFAULT_GRAPH_LIMITS, type GraphLimits } from '../graph/limits.ts';
-import { type Caller, type GraphContext, GraphRequest, type Host } from '../graph/request.ts';
-import { LdapError } from '../syntax/errors.ts';
-import { Connector, type ConnectorOptions } from '../wire/connector.ts';
-import { Credential } from '../wire/credential.ts';
-import { Pool } from '../wire/pool.ts';
-import { useExecution, useResponseLimit } from './execution.ts';
-import { useSubscriptions } from './subscriptions.ts';
+import type { GraphQLSchema } from 'graphql';
+import type { Registry } from 'prom-client';
+import type { Endpoint } from '../wire/endpoint.ts';
+import { Backend } from './backend.ts';
+import { isLoopback } from './http/address.ts';
+import type { GatewayOptions } from './options.ts';
+import { Router } from './router.ts';
+import { readSettings, type Settings } from './settings.ts';
 
-export interface GatewayOptions extends ConnectorOptions, Omit<GraphOptions, 'limits'> {
-  readonly baseDn?: string;
-  readonly bindDn?: string;
-  readonly password?: string;
-  readonly accounts?: AccountOptions;
-  readonly limits?: Partial<GraphLimits>;
-}
+export { DEFAULT_LIMITS, type Limits } from './limits.ts';
+export type { GatewayOptions, Identity, SsoOptions } from './options.ts';
 
+/** Node's or Express's request, or Fastify's. */
+type AnyRequest = (IncomingMessage | { readonly raw: IncomingMessage }) & { readonly body?: unknown };
+type AnyResponse = ServerResponse | { readonly raw: ServerResponse; hijack(): unknown };
+
+/** A request handler for node:http, Express and Fastify. */
 export interface Gateway {
-  (request: IncomingMessage, response: ServerResponse): void;
+  (request: AnyRequest, response: AnyResponse, next?: () => void): void;
+  /** Resolves once the directory has answered. Rejects on a fault that waiting cannot cure. */
   ready(): Promise<void>;
+  /** The current schema, once the gateway is ready. */
+  schema(): Promise<GraphQLSchema>;
+  /** Refuses new requests, waits for those under way, and closes the directory's connections. */
   close(): Promise<void>;
+  /** What /metrics serves. */
+  readonly registry: Registry;
 }
 
+/** Returns at once, whether or not the directory is up. Bad options throw. */
 export function createGateway(options: GatewayOptions): Gateway {
-  const pool = new Pool(new Connector(options));
-  const credential = options.bindDn
-    ? Credential.simple(options.bindDn, options.password ?? '')
-    : Credential.anonymous;
-  const limits = { ...DEFAULT_GRAPH_LIMITS, ...options.limits };
-  const loading = discover(new Session({ pool, credential, server: Server.unknown }), options.baseDn).then(
-    (server) => new Graph(server, { ...options, limits }),
-  );
+  const settings = readSettings(options);
+  const backend = new Backend(settings);
+  const router = createRouter(settings, backend);
+  warnOfClearText(settings, backend.pool.connector.endpoints);
+  let closed: Promise<void> | undefined;
 
-  async function identify({ server }: Graph, header: string | null): Promise<Caller> {
-    const service = new Session({ pool, credential, server });
-    if (header === null)
-      return { session: service.with({ credential: Credential.anonymous }), name: undefined };
-    const [, user = '', password = ''] =
-      /^([^:]*):(.*)$/s.exec(Buffer.from(header.slice(6), 'base64').toString()) ?? [];
-    const name = await new Accounts(service, options.accounts).bindName(user);
-    if (name === null) throw new LdapError('UNAUTHENTICATED', 'The name or password is wrong.');
-    const session = service.with({ credential: Credential.simple(name, password) });
-    await session.run(async () => {});
-    return { session, name };
+  function handle(request: AnyRequest, response: AnyResponse, next?: () => void): void {
+    if ('hijack' in response) response.hijack();
+    const raw = 'raw' in request ? request.raw : request;
+    void router.handle(raw, 'hijack' in response ? response.raw : response, request.body, next);
   }
 
-  const host: Host = {
-    login: () => Promise.reject(new LdapError('UNSUPPORTED', 'No login.')),
-    audit() {},
-    throttled: (_dn, attempt) => attempt(),
-  };
-  const yoga = createYoga<object, GraphContext>({
-    schema: async () => (await loading).schema,
-    cors: false,
-    landingPage: false,
-    maskedErrors: false,
-    async context({ request }) {
-      const graph = await loading;
-      return {
-        dirgraph: new GraphRequest(graph, await identify(graph, request.headers.get('authorization')), host),
-      };
+  return Object.assign(handle, {
+    registry: backend.metrics.registry,
+    ready: () => backend.ready,
+    schema: () => backend.ready.then(async () => (await backend.awaitServed()).graph.schema),
+    close(): Promise<void> {
+      closed ??= router.close().finally(() => backend.close());
+      return closed;
     },
-    plugins: [
-      useExecution({ onUnexpected: console.error }),
-      useSubscriptions({ onUnexpected: console.error }),
-      useResponseLimit(),
-    ],
   });
-  return Object.assign((request: IncomingMessage, response: ServerResponse) => void yoga(request, response), {
-    ready: async () => void (await loading),
-    close: async () => pool.close(),
-  });
+}
+
+/** A plugin may throw as it starts, and the caller then has no gateway to close. */
+function createRouter(settings: Settings, backend: Backend): Router {
+  try {
+    return new Router(settings, backend);
+  } catch (error) {
+    backend.close();
+    throw error;
+  }
+}
+
+function warnOfClearText({ startTls, tls, logger }: Settings, endpoints: readonly Endpoint[]): void {
+  for (const { url, host, ldaps } of endpoints) {
+    if (ldaps || startTls) {
+      if (tls?.rejectUnauthorized === false)
+        logger.warn({ url }, "the directory's certificate is not verified");
+    } else if (!isLoopback(host)) {
+      logger.warn({ url }, 'passwords will cross the network in clear text; use ldaps:// or StartTLS');
+    }
+  }
 }

@@ -69,11 +69,11 @@ export class Connector {
         }
       }
       this.#failedRounds++;
-      if (attempt >= (this.options.reconnectAttempts ?? 2) || failures.every(isCertificateFailure)) {
-        throw new LdapError('UNAVAILABLE', `Cannot reach the directory. ${reasons.join('; ')}`, {
-          cause: failures[0],
-        });
-      }
+      const message = `Cannot reach the directory. ${reasons.join('; ')}`;
+      const options = { cause: failures[0] };
+      if (failures.every(isCertificateFailure)) throw new CertificateRefused('UNAVAILABLE', message, options);
+      if (attempt >= (this.options.reconnectAttempts ?? 2))
+        throw new LdapError('UNAVAILABLE', message, options);
     }
   }
 
@@ -115,6 +115,9 @@ export class Connector {
     }
   }
 }
+
+/** Every server's certificate was refused. Trying again will not help. */
+export class CertificateRefused extends LdapError {}
 
 /** The server is up and said no. Another would say the same, and count one more failed login. */
 class BindRefused extends Error {}

@@ -30,10 +30,13 @@ export class Credential {
         'An empty password is refused: a server would take it as anonymous.',
       );
     }
-    const key = createHmac('sha256', KEY_SECRET)
+    return new Credential(Credential.keyOf(name, password), name, simpleBindRequest(name, password));
+  }
+
+  static keyOf(name: string, password: string): string {
+    return createHmac('sha256', KEY_SECRET)
       .update(JSON.stringify([name, password]))
       .digest('base64');
-    return new Credential(key, name, simpleBindRequest(name, password));
   }
 
   bindRequest(): Request {

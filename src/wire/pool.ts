@@ -1,4 +1,4 @@
-import { hasCode, LdapError } from '../syntax/errors.ts';
+import { LdapError } from '../syntax/errors.ts';
 import { onAbort } from './abort.ts';
 import { type Connection, MAX_IN_FLIGHT } from './connection.ts';
 import type { Connector } from './connector.ts';
@@ -261,9 +261,14 @@ export class Pool {
   #makeRoom(group: Group): void {
     const slots = [...this.#slots].filter(({ claim }) => claim === undefined);
     const [idle] = slots.filter(({ leases }) => leases === 0).sort((a, b) => a.idleSince - b.idleSince);
-    const mayDrain = group.slots.size === 0 && !slots.some(({ retired }) => retired);
+    const mayDrain = !this.#hasShareable(group) && !slots.some(({ retired }) => retired);
     const victim = idle ?? (mayDrain ? slots[0] : undefined);
     if (victim !== undefined) this.#retire(victim);
+  }
+
+  /** A connection that is too old, or held by a feed, serves none of its group's waiters. */
+  #hasShareable({ slots }: Group): boolean {
+    return [...slots].some((slot) => slot.claim !== 'exclusive' && this.#lendable(slot));
   }
 
   /** One bind at a time for each credential: a burst with a wrong password is one failed login. */
@@ -282,7 +287,9 @@ export class Pool {
       (connection) => settle(() => this.#adopt(group, connection)),
       (error: unknown) =>
         settle(() => {
-          if (hasCode(error, 'UNAUTHENTICATED')) this.forget((other) => other.key === group.credential.key);
+          // A locked account is refused with another code on some servers.
+          const refused = error instanceof LdapError && error.ldapCode !== undefined;
+          if (refused) this.forget((other) => other.key === group.credential.key);
           this.#refuseWaiters(group, error);
         }),
     );

@@ -1,4 +1,5 @@
 import {
+  type DocumentNode,
   type ExecutionArgs,
   type ExecutionResult,
   execute as executeStandard,
@@ -9,6 +10,7 @@ import {
 import { LdapError } from '../../syntax/errors.ts';
 import { type ErrorOptions, toClientError } from '../errors.ts';
 import { filterTooDeep } from '../filters/where.ts';
+import { DEFAULT_GRAPH_LIMITS, limitExceeded } from '../limits.ts';
 import type { GraphContext, GraphRequest } from '../request.ts';
 
 export interface ExecuteOptions extends Pick<ErrorOptions, 'onUnexpected'> {
@@ -26,6 +28,7 @@ export async function execute(args: ExecutionArgs, options: ExecuteOptions = {})
   const { requestTimeout } = budget.limits;
   const operation = getOperationAST(args.document, args.operationName) ?? undefined;
   budget.answersOnStop = operation?.operation !== 'mutation';
+  budget.queryLines = args.document.loc?.endToken.line ?? 0;
   const deadline = setTimeout(() => budget.stop(tooSlow(requestTimeout)), requestTimeout);
   const result = await new Promise<{ data?: ExecutionResult['data']; errors?: readonly unknown[] }>(
     (resolve) => {
@@ -52,9 +55,9 @@ async function run(
   operation: OperationDefinitionNode | undefined,
   { compile = true }: ExecuteOptions,
 ): Promise<ExecutionResult> {
-  assertShallow(args.variableValues, graph.limits.maxFilterDepth);
+  assertShallow(args.variableValues, graph.limits.maxFilterDepth, graph.limits.maxFilterTerms);
   // A plugin may have wrapped the schema, and a compiled query would pass its resolvers by.
-  if (!compile || operation?.operation !== 'query' || args.schema !== graph.schema)
+  if (!compile || operation?.operation !== 'query' || args.schema !== graph.schema || !mayKeep(args.document))
     return executeStandard(args);
   const variables = getVariableValues(
     args.schema,
@@ -71,18 +74,37 @@ async function run(
     : executeStandard(args);
 }
 
-/** Coercion recurses, so nesting is checked first. Only `Where` nests: an object and a list a level. */
-export function assertShallow(variables: unknown, maxFilterDepth: number): void {
-  let level = [variables];
+/** A compiled query keeps its document. One without locations is large, and a mutation may hold a password. */
+function mayKeep({ loc, definitions }: DocumentNode): boolean {
+  return (
+    loc !== undefined && !definitions.some((each) => 'operation' in each && each.operation === 'mutation')
+  );
+}
+
+/**
+ * Coercion recurses, and goes through every field of `Where` for each object, so nesting and number are
+ * checked first. Only `Where` nests: an object and a list a level.
+ */
+export function assertShallow(
+  variables: unknown,
+  maxFilterDepth: number,
+  maxFilterTerms: number = DEFAULT_GRAPH_LIMITS.maxFilterTerms,
+): void {
+  const maxObjects = 4 * Math.max(maxFilterTerms, DEFAULT_GRAPH_LIMITS.maxFilterTerms);
+  const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
+  let level = [variables].filter(isObject);
+  let objects = 0;
   for (let depth = 0; level.length > 0; depth++) {
     if (depth > 2 * maxFilterDepth + 8) throw filterTooDeep(maxFilterDepth);
-    level = level.flatMap((value) =>
-      typeof value === 'object' && value !== null ? Object.values(value) : [],
-    );
+    objects += level.filter((value) => !Array.isArray(value)).length;
+    if (objects > maxObjects) {
+      throw limitExceeded('maxFilterTerms', `The variables hold more than ${maxObjects} input objects.`);
+    }
+    level = level.flatMap((value) => Object.values(value).filter(isObject));
   }
 }
 
-function tooSlow(timeout: number): LdapError {
+export function tooSlow(timeout: number): LdapError {
   return new LdapError(
     'TIMEOUT',
     `The request took longer than ${timeout} ms. Ask for less, or index what it filters by.`,

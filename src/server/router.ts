@@ -1,0 +1,138 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { toClientError } from '../graph/errors.ts';
+import { Api } from './api.ts';
+import type { Backend } from './backend.ts';
+import { Exchange } from './exchange.ts';
+import { serveExplorer } from './explorer.ts';
+import { serveGraphiql, serveGraphiqlFile } from './graphiql/page.ts';
+import { admitOrigin, answerPreflight, assertHost } from './http/origins.ts';
+import { Refusal, send, statusOf } from './http/refusal.ts';
+import { describeUnexpected } from './log.ts';
+import type { Settings } from './settings.ts';
+import { Traffic } from './traffic.ts';
+
+type Route = (exchange: Exchange, path: string, search: string) => Promise<void> | void;
+
+const NOT_FOUND = new Refusal(404, 'NOT_FOUND', 'Nothing is served at this path. The API is at /graphql.');
+
+/** Sends each request to its route, and answers for whatever that throws. */
+export class Router {
+  readonly #settings: Settings;
+  readonly #backend: Backend;
+  readonly #api: Api;
+  readonly #traffic = new Traffic();
+
+  constructor(settings: Settings, backend: Backend) {
+    this.#settings = settings;
+    this.#backend = backend;
+    this.#api = new Api(settings, backend);
+  }
+
+  /** Never rejects. `next` gets the paths that are not the gateway's. */
+  async handle(
+    request: IncomingMessage,
+    response: ServerResponse,
+    body: unknown,
+    next?: () => void,
+  ): Promise<void> {
+    const { basePath, trustProxy } = this.#settings;
+    const [fullPath, search] = splitUrl(request.url ?? '/');
+    const path = `${fullPath}/`.startsWith(`${basePath}/`) ? fullPath.slice(basePath.length) || '/' : '';
+    const route = this.#routeOf(path, request.method);
+    if (route === undefined && next !== undefined) return next();
+    const started = performance.now();
+    const exchange = new Exchange(request, response, body, trustProxy);
+    try {
+      if (route === undefined) throw NOT_FOUND;
+      // A load balancer's probe may name any host, and learns nothing.
+      if (route !== this.#health) assertHost(request, this.#settings);
+      await route(exchange, path, search);
+    } catch (error) {
+      this.#refuse(exchange, error);
+    }
+    if (route === this.#graphql) this.#account(exchange, performance.now() - started);
+  }
+
+  async close(): Promise<void> {
+    await this.#traffic.drain(this.#settings.drainTimeout);
+    await this.#api.close();
+  }
+
+  #routeOf(path: string, method: string | undefined): Route | undefined {
+    const { metrics, graphiql, explorer } = this.#settings;
+    if (path === '/graphql' || path === '/graphql/') return this.#graphql;
+    if (method !== 'GET' && method !== 'HEAD') return undefined;
+    if (path === '/healthz' || path === '/readyz') return this.#health;
+    if (metrics && path === '/metrics') return this.#metrics;
+    if (graphiql && path.startsWith('/graphiql/')) return this.#graphiqlFile;
+    return explorer && (path === '/' || path.startsWith('/explorer/')) ? this.#explorer : undefined;
+  }
+
+  readonly #graphql: Route = (exchange, path, search) => {
+    const { request, response } = exchange;
+    if (
+      this.#settings.graphiql &&
+      request.method === 'GET' &&
+      request.headers.accept?.includes('text/html')
+    ) {
+      return serveGraphiql(response, path, this.#settings, this.#backend.served?.graph.server.baseDn);
+    }
+    admitOrigin(request, response, this.#settings);
+    if (request.method === 'OPTIONS' && request.headers.origin) return answerPreflight(request, response);
+    return this.#traffic.track(exchange, () => this.#api.serve(exchange, search));
+  };
+
+  readonly #health: Route = async ({ response }, path) => {
+    const isWell = path === '/healthz' || (!this.#traffic.draining && (await this.#backend.answers()));
+    send(response, isWell ? 200 : 503, 'text/plain', isWell ? 'ok\n' : 'not ready\n');
+  };
+
+  readonly #metrics: Route = async ({ response }) => {
+    const { metrics } = this.#settings;
+    const text = await (typeof metrics === 'function' ? metrics() : this.#backend.metrics.registry.metrics());
+    send(response, 200, 'text/plain; version=0.0.4', text);
+  };
+
+  readonly #graphiqlFile: Route = async ({ request, response }, path) => {
+    if (!(await serveGraphiqlFile(request, response, path.slice('/graphiql/'.length)))) throw NOT_FOUND;
+  };
+
+  readonly #explorer: Route = ({ request, response }, path, search) => {
+    const [asked] = splitUrl((request as { originalUrl?: string }).originalUrl ?? request.url ?? '/');
+    const query = search && `?${search}`;
+    if (path === '/' && !asked.endsWith('/')) {
+      // The page's links are relative, so a prefix needs its slash.
+      response.writeHead(308, { location: `.${asked.slice(asked.lastIndexOf('/'))}/${query}` }).end();
+      return;
+    }
+    request.url = path + query;
+    if (!serveExplorer(request, response)) throw NOT_FOUND;
+  };
+
+  #refuse({ id: requestId, response, challenge }: Exchange, error: unknown): void {
+    const told = toClientError(error, {
+      onUnexpected: (cause, errorId) =>
+        this.#settings.logger.error(
+          { errorId, requestId, error: describeUnexpected(cause) },
+          'unexpected error',
+        ),
+    });
+    this.#backend.metrics.countError(told.extensions.code);
+    if (response.headersSent) return void response.destroy();
+    const status = statusOf(error);
+    if (status === 401) response.setHeader('www-authenticate', challenge);
+    if (error instanceof Refusal) response.setHeaders(new Map(Object.entries(error.headers)));
+    send(response, status, 'application/json', JSON.stringify({ errors: [told] }));
+  }
+
+  #account({ id: requestId, response, operation }: Exchange, milliseconds: number): void {
+    const status = response.statusCode;
+    this.#backend.metrics.requests.observe({ operation: operation ?? 'none', status }, milliseconds / 1000);
+    this.#settings.logger.debug({ requestId, operation, status, milliseconds }, 'request');
+  }
+}
+
+function splitUrl(url: string): [path: string, search: string] {
+  const mark = url.indexOf('?');
+  return mark < 0 ? [url, ''] : [url.slice(0, mark), url.slice(mark + 1)];
+}
