@@ -1,0 +1,134 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import { Dn, type DnInput } from '../../syntax/dn/dn.ts';
+import { badInput, hasCode, LdapError } from '../../syntax/errors.ts';
+import { Filter, type FilterInput } from '../../syntax/filter/filter.ts';
+import { onAbort } from '../../wire/abort.ts';
+import { findAll, type Scope } from '../read/search.ts';
+import type { Session } from '../session.ts';
+import type { Change } from './change.ts';
+import { follow, poll, type Run } from './follow.ts';
+import { Link } from './link.ts';
+import { ChangeQueue } from './queue.ts';
+import type { Target } from './target.ts';
+import { Tracker } from './tracker.ts';
+import { DEFAULT_TUNING, type FeedTuning } from './tuning.ts';
+
+export type { Change } from './change.ts';
+
+export interface WatchOptions {
+  /** By default, the directory's base. */
+  readonly base?: DnInput;
+  /** Default `sub`. */
+  readonly scope?: Scope;
+  readonly filter?: FilterInput;
+  /** Ends the feed, whose next read then fails with the signal's reason. */
+  readonly signal?: AbortSignal;
+}
+
+/** Holds a connection until its loop is left, `return` is called, or its signal aborts. */
+export interface Feed extends AsyncIterableIterator<Change> {
+  /** Resolves once no later change can be missed. Rejects, as the first read does, if the feed cannot start. */
+  readonly ready: Promise<void>;
+  /** Resolves once the feed has ended, for whatever reason, and holds nothing. */
+  readonly closed: Promise<void>;
+  return(): Promise<IteratorResult<Change>>;
+}
+
+const RETRY_MS = { first: 100, most: 5000 } as const;
+
+/** The changes to the entries that the session's caller may read. The feed starts at once. */
+export function watch(session: Session, options: WatchOptions = {}, tuning: Partial<FeedTuning> = {}): Feed {
+  const target = readTarget(session, options);
+  const settings = { ...DEFAULT_TUNING, ...tuning };
+  const queue = new ChangeQueue(settings.maxQueued);
+  const controller = new AbortController();
+  const stop = (error: unknown): void => {
+    queue.end({ error });
+    controller.abort(error);
+  };
+  const unlisten = [options.signal, session.options.signal].map((signal) => {
+    if (signal?.aborted) stop(signal.reason);
+    return onAbort(signal, () => stop(signal?.reason));
+  });
+  const own = session.with({ signal: controller.signal });
+  const tracker = new Tracker(own, target, settings, (change) => queue.push(change));
+  const { signal } = controller;
+  let closed = Promise.resolve();
+  const ready = new Promise<void>((resolve, reject) => {
+    closed = keepRunning(own, target, { tracker, tuning: settings, signal, established: resolve }).catch(
+      (error: unknown) => {
+        stop(error);
+        tracker.view.clear();
+        for (const stopListening of unlisten) stopListening();
+        reject(signal.reason);
+      },
+    );
+  });
+  // A caller who only iterates hears of a failure there.
+  ready.catch(() => {});
+  return {
+    ready,
+    closed,
+    next: () => queue.next(),
+    async return() {
+      queue.end();
+      stop(new LdapError('UNAVAILABLE', 'The feed has been closed.'));
+      await closed;
+      return { done: true, value: undefined };
+    },
+    [Symbol.asyncIterator]() {
+      return this;
+    },
+  };
+}
+
+function readTarget(
+  { server }: Session,
+  { base = server.baseDn, scope = 'sub', filter }: WatchOptions,
+): Target {
+  if (!['base', 'one', 'sub'].includes(scope)) throw badInput('The scope must be "base", "one" or "sub".');
+  return {
+    base: Dn.parse(base).toString(),
+    scope,
+    filter: filter === undefined ? undefined : Filter.parse(filter),
+  };
+}
+
+function isPassing(error: unknown): boolean {
+  const poolIsBusy = hasCode(error, 'LIMIT_EXCEEDED') && error.details?.limit === 'maxQueue';
+  return poolIsBusy || hasCode(error, 'UNAVAILABLE', 'TIMEOUT');
+}
+
+/** Starts the feed, and starts it again whenever the directory or its stream is lost. */
+async function keepRunning(session: Session, target: Target, run: Omit<Run, 'resuming'>): Promise<never> {
+  const { signal, tuning } = run;
+  // So that a wrong base is an error, not a feed that stays silent.
+  await findAll(session, { base: target.base, scope: 'base', filter: Filter.all, attributes: [] });
+  let resuming = false;
+  let lostAt: number | undefined;
+  let lastError: unknown;
+  const established = (): void => {
+    resuming = true;
+    lostAt = undefined;
+    run.established();
+  };
+  for (let pause: number = RETRY_MS.first; ; pause = Math.min(pause * 2, RETRY_MS.most)) {
+    const startedAt = performance.now();
+    let link: Link | undefined;
+    try {
+      link = await Link.open(session, target, tuning);
+      const attempt = { ...run, resuming, established };
+      await (link ? follow(link, attempt) : poll(attempt));
+    } catch (error) {
+      if (lostAt === undefined && performance.now() - startedAt > RETRY_MS.most) pause = RETRY_MS.first;
+      lostAt ??= performance.now();
+      // A pool that is closed refuses each time with the very same error.
+      const passing = error !== lastError && (link?.signal.aborted || isPassing(error));
+      lastError = error;
+      if (!(resuming && passing) || performance.now() - lostAt > tuning.maxOutage) throw error;
+    } finally {
+      link?.close();
+    }
+    await delay(pause, undefined, { signal });
+  }
+}

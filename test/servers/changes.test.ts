@@ -1,0 +1,131 @@
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { add, modify, move, remove } from '../directory/feed/records.ts';
+import { startGateway, type TestGateway } from '../support/gateway.ts';
+import { ldapmodify, ldapsearch, type Target } from '../support/ldap-tools.ts';
+import { startTestSlapd } from '../support/slapd.ts';
+import { subscribe } from '../support/subscribe.ts';
+import { start389, startSamba } from '../support/vendor-servers.ts';
+
+const PASSWORD = 'Reader-Passw0rd';
+const person = (dn: string) =>
+  `dn: ${dn}\nchangetype: add\nobjectClass: person\nsn: reader\ncn: reader\nuserPassword: ${PASSWORD}\n`;
+
+const slapd = (syncprov: boolean) => ({
+  start: () =>
+    startTestSlapd({
+      syncprov,
+      access: ['access to dn.regex="ou=hidden," by * none', 'access to * by * read'],
+    }),
+  reader: person,
+  hidden: (dn: string) => add(dn),
+});
+
+// MS-DTYP section 2.4.6: a protected list whose one inherited entry grants all rights to S-1-5-32-544.
+const DESCRIPTOR = [
+  '0100 0490 00000000 00000000 00000000 14000000',
+  '0400 2000 0100 0000',
+  '0002 1800 ff010f00 0102 000000000005 20000000 20020000',
+];
+const ADMINS_ONLY = `nTSecurityDescriptor:: ${Buffer.from(DESCRIPTOR.join('').replaceAll(' ', ''), 'hex').toString('base64')}`;
+const DENY_ALL = 'aci: (targetattr="*")(version 3.0; acl "hide"; deny (all) userdn="ldap:///anyone";)';
+
+/** How each server makes an ordinary user, and a container that hides all within it. */
+const SERVERS = {
+  OpenLDAP: slapd(true),
+  'OpenLDAP without syncprov': slapd(false),
+  '389 Directory Server': {
+    start: () => start389(),
+    reader: person,
+    hidden: (dn: string) => add(dn, DENY_ALL),
+  },
+  Samba: {
+    start: startSamba,
+    reader: (dn: string) =>
+      `dn: ${dn}\nchangetype: add\nobjectClass: user\nsAMAccountName: reader\nuserAccountControl: 512\n` +
+      `unicodePwd:: ${Buffer.from(`"${PASSWORD}"`, 'utf16le').toString('base64')}\n`,
+    hidden: (dn: string) => add(dn, ADMINS_ONLY),
+  },
+};
+
+describe.each(Object.entries(SERVERS))('%s', (_name, recipe) => {
+  let server: Target & { baseDn: string; stop(): Promise<void> };
+  let gateway: TestGateway;
+  let reader: string;
+
+  beforeAll(async () => {
+    server = await recipe.start();
+    reader = `cn=reader,${server.baseDn}`;
+    await ldapmodify(server, recipe.reader(reader));
+    gateway = await startGateway({ url: server.url, bindDn: server.bindDn, password: server.password });
+  });
+  afterAll(async () => {
+    await gateway?.stop();
+    await server?.stop();
+  });
+
+  /** A feed of a new container, as the ordinary user. Names are relative to it, such as `b/a`. */
+  async function watchUnit(name: string, setUp: (dn: (path: string) => string) => string, variables = {}) {
+    const base = `ou=${name},${server.baseDn}`;
+    const dn = (path: string) => `ou=${path.split('/').reverse().join(',ou=')},${base}`;
+    await ldapmodify(server, add(base) + setUp(dn));
+    const feed = await subscribe(gateway.url, {
+      variables: { base, ...variables },
+      login: [reader, PASSWORD],
+    });
+    /** Writes with ldapmodify, and expects just these changes next, in any order. */
+    const step = async (ldif: string, ...expected: string[]) => {
+      await ldapmodify(server, ldif);
+      const lower = (lines: string[]) => lines.map((line) => line.toLowerCase()).sort();
+      expect(lower(await feed.take(expected.length))).toEqual(lower(expected));
+    };
+    return { base, dn, step, [Symbol.dispose]: feed.close };
+  }
+
+  test('an add, a modify, a rename and a delete reach a subscriber', async () => {
+    using unit = await watchUnit('plain', () => '');
+    const { dn, step } = unit;
+    // Another spelling of the parent must not pass for a move later.
+    await step(add(dn('a').replace('plain', 'PLAIN')), `ADDED ${dn('a')}`);
+    await step(modify(dn('a'), 'one'), `UPDATED ${dn('a')}`);
+    await step(modify(dn('a'), 'two'), `UPDATED ${dn('a')}`);
+    await step(move(dn('a'), dn('b')), `MOVED ${dn('a')} > ${dn('b')}`);
+    await step(remove(dn('b')), `DELETED ${dn('b')}`);
+  });
+
+  test('a subtree moves within the base, out of it and back', async () => {
+    using unit = await watchUnit('tree', (dn) => add(dn('a')) + add(dn('a/x')));
+    const { dn, step } = unit;
+    const outside = `ou=outside,${server.baseDn}`;
+    await step(move(dn('a'), dn('b')), `MOVED ${dn('a')} > ${dn('b')}`, `MOVED ${dn('a/x')} > ${dn('b/x')}`);
+    await step(move(dn('b'), outside), `DELETED ${dn('b')}`, `DELETED ${dn('b/x')}`);
+    await step(move(outside, dn('c')), `ADDED ${dn('c')}`, `ADDED ${dn('c/x')}`);
+  });
+
+  test('an entry enters and leaves a filter, and moves with a container outside it', async () => {
+    using unit = await watchUnit('filter', (dn) => add(dn('a')) + add(dn('a/x')), { filter: '(l=Oslo)' });
+    const { dn, step } = unit;
+    await step(modify(dn('a'), 'unseen') + modify(dn('a/x'), 'Oslo', 'l'), `ADDED ${dn('a/x')}`);
+    await step(move(dn('a'), dn('b')), `MOVED ${dn('a/x')} > ${dn('b/x')}`);
+    await step(modify(dn('b/x'), 'Bergen', 'l'), `DELETED ${dn('b/x')}`);
+  });
+
+  test('a subscriber learns nothing of entries that it may not read', async () => {
+    using unit = await watchUnit(
+      'acl',
+      (dn) => add(dn('a')) + recipe.hidden(dn('hidden')) + add(dn('hidden/old')) + add(dn('hidden/out')),
+    );
+    const { base, dn, step } = unit;
+    const seen = await ldapsearch({ url: server.url, bindDn: reader, password: PASSWORD }, { base });
+    expect(seen.filter((entry) => /,ou=hidden/i.test(entry.dn))).toEqual([]);
+    const unseen =
+      add(dn('hidden/new')) +
+      modify(dn('hidden/new'), 'one') +
+      move(dn('hidden/new'), dn('hidden/newer')) +
+      remove(dn('hidden/old'));
+    await step(unseen + modify(dn('a'), 'one'), `UPDATED ${dn('a')}`);
+    await step(move(dn('hidden/out'), dn('b')), `ADDED ${dn('b')}`);
+    await step(move(dn('a'), dn('hidden/in')), `DELETED ${dn('a')}`);
+    await step(remove(dn('hidden/in')) + remove(dn('b')), `DELETED ${dn('b')}`);
+    await step(add(dn('last')), `ADDED ${dn('last')}`);
+  });
+});
