@@ -104,7 +104,7 @@ export class Accounts {
     if (this.#options.bindRequiresDn ?? this.#session.server.profile.accounts.bindRequiresDn) {
       return (await this.find(name, []))?.dnText ?? null;
     }
-    if (name.includes('@')) return name;
+    if (name.includes('@') || (!this.#splits && name.includes('\\'))) return name;
     const username = this.#username(name);
     return this.domain === undefined
       ? username

@@ -6,7 +6,7 @@ import { CompiledQueries } from './execution/compiled.ts';
 import { WhereReader } from './filters/where.ts';
 import { Guard, type GuardOptions } from './guard.ts';
 import { DEFAULT_GRAPH_LIMITS, type GraphLimits } from './limits.ts';
-import { createWalks, type Walks } from './lists/walk.ts';
+import { Walks } from './lists/walk.ts';
 import type { ModelOptions } from './model/attributes.ts';
 import { buildModel } from './model/model.ts';
 import { buildSchema, type SchemaOptions } from './schema.ts';
@@ -24,10 +24,11 @@ export class Graph {
   readonly guard: Guard;
   readonly whereReader: WhereReader;
   readonly schema: GraphQLSchema;
-  readonly walks: Walks = createWalks();
+  readonly walks: Walks;
   readonly compiled: CompiledQueries;
 
-  constructor(server: Server, options: GraphOptions = {}) {
+  constructor(server: Server, options: GraphOptions = {}, walks: Walks = new Walks()) {
+    this.walks = walks;
     this.server = server;
     this.options = options;
     this.limits = options.limits ?? DEFAULT_GRAPH_LIMITS;

@@ -15,6 +15,8 @@ export class Guard {
   readonly #server: Server;
   readonly #reveals: boolean;
   readonly #more: ReadonlySet<string>;
+  /** Links ask for each entry. */
+  readonly #verdicts = new WeakMap<object, boolean>();
   /** A filter on a supertype tests its subtypes too. */
   readonly #supertypesOfSecrets = new Set<string>();
 
@@ -29,7 +31,14 @@ export class Guard {
   }
 
   withholds(attribute: string): boolean {
-    return !this.#reveals && isSecret(this.#server.subschema.describe(attribute), this.#more);
+    if (this.#reveals) return false;
+    const description = this.#server.subschema.describe(attribute);
+    let secret = this.#verdicts.get(description);
+    if (secret === undefined) {
+      secret = isSecret(description, this.#more);
+      this.#verdicts.set(description, secret);
+    }
+    return secret;
   }
 
   /** For filters and orderings. Without an attribute, an extensible match tests them all. */
@@ -41,7 +50,13 @@ export class Guard {
         'An extensible match must name its attribute, or it would test passwords too.',
       );
     }
-    const { key } = this.#server.subschema.describe(attribute);
+    const { key, type } = this.#server.subschema.describe(attribute);
+    if (type === undefined && /^[\d.]+$/.test(key)) {
+      throw new LdapError(
+        'FORBIDDEN',
+        "An OID that is not in the directory's subschema may stand for a password. Use the attribute's name.",
+      );
+    }
     if (this.withholds(attribute) || this.#supertypesOfSecrets.has(key)) {
       throw new LdapError(
         'FORBIDDEN',

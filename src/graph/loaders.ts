@@ -10,7 +10,7 @@ import type { Filter } from '../syntax/filter/filter.ts';
 import { toText, type Value } from '../syntax/value.ts';
 import type { Budget } from './budget.ts';
 import { AttributeSet } from './look-ahead.ts';
-import { type KeyedMatch, keyOfValue, searchMatches } from './match-batch.ts';
+import { type KeyedMatch, keyOfValue, keysHeld, searchMatches } from './match-batch.ts';
 
 const OPTIONS = { maxBatchSize: BATCH_SIZE, cacheKeyFn: ({ key }: { key: string }): string => key };
 
@@ -76,17 +76,18 @@ export class Loaders {
     return [...names.values()];
   }
 
-  /** The entries under the base that hold a value. */
+  /** The entries under the base that hold a value. A batch is of one attribute, as each has its own ACLs. */
   matching({ attribute, value }: Match, attributes: AttributeSet, filter?: Filter): Promise<Found> {
-    const loaderKey = this.#loaderKey(attributes, filter);
+    const loaderKey = `${attribute} ${this.#loaderKey(attributes, filter)}`;
     let loader = this.#byMatch.get(loaderKey);
     if (loader === undefined) {
       const search = {
         session: this.#session,
+        attribute,
         attributes: attributes.names,
         filter,
         onBytes: this.#budget.hold,
-        longValueKeys: (entry: Entry, name: string) => this.#longValueKeys(entry, name),
+        longValueKeys: (entry: Entry) => this.#longValueKeys(entry, attribute),
       };
       loader = new DataLoader<KeyedMatch, Found, string>(
         (matches) => searchMatches(search, matches),
@@ -94,7 +95,7 @@ export class Loaders {
       );
       this.#byMatch.set(loaderKey, loader);
     }
-    return loader.load({ attribute, value, key: keyOfValue(this.#session.server, attribute, value) });
+    return loader.load({ value, key: keyOfValue(this.#session.server, attribute, value) });
   }
 
   #longValueKeys({ dnText: dn, key }: Entry, attribute: string): Promise<ReadonlySet<string>> {
@@ -102,7 +103,7 @@ export class Loaders {
     let keys = this.#valueKeys.get(`${attribute} ${key}`);
     if (keys === undefined) {
       keys = this.named({ dn, key }, new AttributeSet([attribute])).then(
-        (entry) => new Set(entry?.raw(attribute).map((value) => keyOfValue(server, attribute, value))),
+        (entry) => new Set(entry ? keysHeld(server, entry, attribute) : []),
       );
       this.#valueKeys.set(`${attribute} ${key}`, keys);
     }

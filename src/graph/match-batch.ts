@@ -7,19 +7,23 @@ import { stripOptionalUid } from '../syntax/dn/key.ts';
 import { type Entry, matchKey } from '../syntax/entry.ts';
 import { hasResult } from '../syntax/errors.ts';
 import { Filter } from '../syntax/filter/filter.ts';
+import type { AttributeDescription } from '../syntax/subschema/model.ts';
 import type { Value } from '../syntax/value.ts';
 
-export interface KeyedMatch extends Match {
+export interface KeyedMatch {
+  readonly value: Value;
   readonly key: string;
 }
 
 export interface MatchSearch {
   readonly session: Session;
+  /** The attribute that is matched. */
+  readonly attribute: string;
   readonly attributes: readonly string[];
   readonly filter: Filter | undefined;
   readonly onBytes: (wireBytes: number) => void;
-  /** The keys of an entry's values of a long attribute, read once in a request. */
-  readonly longValueKeys: (entry: Entry, attribute: string) => Promise<ReadonlySet<string>>;
+  /** `keysHeld` for a long attribute, read once in a request. */
+  readonly longValueKeys: (entry: Entry) => Promise<ReadonlySet<string>>;
 }
 
 /** A group's members are too many to fetch again with each batch that finds the group. */
@@ -31,14 +35,37 @@ const NAME_AND_OPTIONAL_UID = '1.3.6.1.4.1.1466.115.121.1.34';
 /** The same for a match and for each value that satisfies it. */
 export function keyOfValue({ subschema }: Server, attribute: string, value: Value): string {
   const description = subschema.describe(attribute);
-  const plain = description.kind === 'dn' && typeof value === 'string' ? stripOptionalUid(value) : value;
-  return description.key + matchKey(subschema, description, plain);
+  // What the subschema omits may hold DNs, and a value that is none is compared as text.
+  const named = description.kind === 'dn' || (description.type === undefined && description.kind === 'text');
+  if (!named || typeof value !== 'string') return matchKey(subschema, description, value);
+  const asDn = description.kind === 'dn' ? description : { ...description, kind: 'dn' as const };
+  return matchKey(subschema, asDn, stripOptionalUid(value));
+}
+
+/** The keys of the values that a filter on `attribute` tests: its subtypes' too (RFC 4511 section 4.5.1.7). */
+export function keysHeld(server: Server, entry: Entry, attribute: string): string[] {
+  const wanted = server.subschema.describe(attribute);
+  const keys: string[] = [];
+  for (const [index, held] of entry.descriptions.entries()) {
+    if (!isSubtype(held, wanted)) continue;
+    for (const value of entry.valueLists[index] ?? []) keys.push(keyOfValue(server, attribute, value));
+  }
+  return keys;
+}
+
+function isSubtype(held: AttributeDescription, wanted: AttributeDescription): boolean {
+  let type = held.type;
+  while (type !== undefined && type !== wanted.type) type = type.parent;
+  if (type === undefined && held.key !== wanted.key) return false;
+  return wanted.options.every((option) => held.options.includes(option));
 }
 
 export function matchFilter({ profile, subschema }: Server, { attribute, value }: Match): Filter {
-  const approx =
-    profile.approxIgnoresUid && subschema.attributeType(attribute)?.syntax?.oid === NAME_AND_OPTIONAL_UID;
-  return approx ? Filter.approx(attribute, value) : Filter.equals(attribute, value);
+  const { key, type } = subschema.describe(attribute);
+  const hasUid = key === 'uniquemember' || type?.syntax?.oid === NAME_AND_OPTIONAL_UID;
+  return hasUid && profile.approxIgnoresUid
+    ? Filter.approx(attribute, value)
+    : Filter.equals(attribute, value);
 }
 
 /** Answers many matches with one OR search. A match that fails by itself gets its error. */
@@ -46,23 +73,31 @@ export async function searchMatches(
   search: MatchSearch,
   matches: readonly KeyedMatch[],
 ): Promise<(Found | Error)[]> {
-  const { subschema } = search.session.server;
-  const attributes = [...new Set(matches.map(({ attribute }) => attribute))];
-  const long = attributes.filter((name) => LONG_ATTRIBUTES.has(subschema.describe(name).key));
-  if (matches.length === 1 || (long.length > 0 && matches.length <= FEW_MATCHES))
-    return searchEach(search, matches);
-  const short = attributes.filter((name) => !long.includes(name));
+  const { attribute, session } = search;
+  const long = LONG_ATTRIBUTES.has(session.server.subschema.describe(attribute).key);
+  if (matches.length <= (long ? FEW_MATCHES : 1)) return searchEach(search, matches);
   let found: Found;
   try {
-    found = await searchAny(search, matches, short);
+    found = await searchAny(search, matches, long ? [] : [attribute]);
   } catch (error) {
     if (!isServerLimit(error)) throw error;
     return (await Promise.all(halve(matches).map((half) => searchMatches(search, half)))).flat();
   }
-  const lists = await assign(search, matches, found.entries, short, long);
-  // The caller may search the attribute but not read it, or the server compares it in a way of its own.
-  if (lists === undefined) return searchEach(search, matches);
-  return matches.map(({ key }) => ({ entries: lists.get(key) ?? [], referrals: found.referrals }));
+  const { entries, referrals } = found;
+  const longKeys = long ? await Promise.all(entries.map(search.longValueKeys)) : undefined;
+  const lists = new Map(matches.map(({ key }): [string, Entry[]] => [key, []]));
+  for (const [index, entry] of entries.entries()) {
+    const keys = longKeys
+      ? [...lists.keys()].filter((key) => longKeys[index]?.has(key))
+      : keysHeld(session.server, entry, attribute).filter((key) => lists.has(key));
+    // The caller may search the attribute but not read it, or the server compares it in a way of its own.
+    if (keys.length === 0) return searchEach(search, matches);
+    for (const key of keys) {
+      const list = lists.get(key);
+      if (list?.at(-1) !== entry) list?.push(entry);
+    }
+  }
+  return matches.map(({ key }) => ({ entries: lists.get(key) ?? [], referrals }));
 }
 
 function searchEach(search: MatchSearch, matches: readonly KeyedMatch[]): Promise<(Found | Error)[]> {
@@ -70,14 +105,13 @@ function searchEach(search: MatchSearch, matches: readonly KeyedMatch[]): Promis
 }
 
 async function searchAny(
-  search: MatchSearch,
-  matches: readonly Match[],
+  { session, attribute, attributes: wanted, filter, onBytes }: MatchSearch,
+  matches: readonly KeyedMatch[],
   more: readonly string[],
 ): Promise<Found> {
-  const { session, filter, onBytes } = search;
-  const any = Filter.or(...matches.map((match) => matchFilter(session.server, match)));
+  const any = Filter.or(...matches.map(({ value }) => matchFilter(session.server, { attribute, value })));
   const base = session.server.baseDn.toString();
-  const attributes = [...new Set([...search.attributes, ...more])];
+  const attributes = [...new Set([...wanted, ...more])];
   try {
     return await findAll(
       session,
@@ -89,36 +123,4 @@ async function searchAny(
     if (hasResult(error, 'noSuchObject')) return { entries: [], referrals: [] };
     throw error;
   }
-}
-
-/** Each match's entries; undefined if an entry shows no value that explains why it was found. */
-async function assign(
-  { session: { server }, longValueKeys }: MatchSearch,
-  matches: readonly KeyedMatch[],
-  entries: readonly Entry[],
-  short: readonly string[],
-  long: readonly string[],
-): Promise<Map<string, Entry[]> | undefined> {
-  const lists = new Map(matches.map(({ key }): [string, Entry[]] => [key, []]));
-  const longKeys =
-    long.length === 0
-      ? []
-      : await Promise.all(
-          entries.map((entry) => Promise.all(long.map((name) => longValueKeys(entry, name)))),
-        );
-  for (const [index, entry] of entries.entries()) {
-    let explained = false;
-    const addTo = (list: Entry[] | undefined): void => {
-      if (list !== undefined && list.at(-1) !== entry) list.push(entry);
-      explained ||= list !== undefined;
-    };
-    for (const name of short) {
-      for (const value of entry.raw(name)) addTo(lists.get(keyOfValue(server, name, value)));
-    }
-    for (const keys of longKeys[index] ?? []) {
-      if (keys.size > 0) for (const [key, list] of lists) if (keys.has(key)) addTo(list);
-    }
-    if (!explained) return undefined;
-  }
-  return lists;
 }

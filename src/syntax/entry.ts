@@ -157,9 +157,9 @@ export class Entry {
 }
 
 /** Equal for two values that the attribute's equality rule takes as the same, as far as a client can tell. */
-export function matchKey(subschema: Subschema, { kind, type }: AttributeDescription, value: Value): string {
+export function matchKey(subschema: Subschema, { kind, name }: AttributeDescription, value: Value): string {
   const text = kind === 'text' || kind === 'dn' ? toText(value) : undefined;
   if (text === undefined) return `#${toBytes(value).toString('latin1')}`;
   if (kind === 'dn' && Dn.isValid(text)) return `=${subschema.dnKey(text)}`;
-  return `=${/exact|octet/i.test(type?.equality ?? '') ? text : foldText(text)}`;
+  return `=${subschema.isCaseExact(name) ? text : foldText(text)}`;
 }

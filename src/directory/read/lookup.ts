@@ -45,44 +45,44 @@ export async function readEntries(
 ): Promise<(Entry | null | Error)[]> {
   const found = await searchByDn(session, dns, options);
   // What a search misses may only be hidden from searches: by an ACL on the DN attribute, or as a referral.
-  const missing = dns.filter(({ key }) => !found.has(key));
-  const unmatched = options.filter && (await searchByDn(session, missing, { attributes: [] }));
   return Promise.all(
     dns.map(({ dn, key }) => {
-      const entry = found.get(key) ?? (unmatched?.has(key) ? null : undefined);
+      const entry = found.get(key);
       return entry === undefined ? readEntry(session, dn, options).catch((error: Error) => error) : entry;
     }),
   );
 }
 
+/** What OR searches can tell: an entry, or null for one that fails the filter. Of the rest they say nothing. */
 async function searchByDn(
   session: Session,
   dns: readonly NamedDn[],
-  { attributes, filter, onBytes }: LookupOptions,
-): Promise<Map<string, Entry>> {
+  options: LookupOptions,
+): Promise<Map<string, Entry | null>> {
+  const { attributes, filter, onBytes } = options;
   const { profile, baseDn } = session.server;
   const { dnAttribute } = profile;
   if (dnAttribute === undefined || dns.length < 2) return new Map();
   const anyDn = Filter.or(...dns.map(({ dn }) => Filter.equals(dnAttribute, dn)));
-  const query = {
-    base: baseDn.toString(),
-    scope: 'sub',
-    filter: filter ? anyDn.and(filter) : anyDn,
-    attributes,
-  } as const;
+  // The same filter as in `readEntry`: an ACL on objectClass must hide an entry from both or from neither.
+  const both = anyDn.and(filter ?? Filter.all);
+  const query = { base: baseDn.toString(), scope: 'sub', filter: both, attributes } as const;
+  let entries: Entry[];
   try {
-    const { entries } = await findAll(session, query, onBytes);
-    return new Map(entries.map((entry) => [entry.key, entry]));
+    ({ entries } = await findAll(session, query, onBytes));
   } catch (error) {
-    if (isServerLimit(error)) {
-      const halves = await Promise.all(
-        halve(dns).map((half) => searchByDn(session, half, { attributes, filter, onBytes })),
-      );
-      return new Map(halves.flatMap((half) => [...half]));
-    }
-    if (error instanceof LdapError && error.ldapCode !== undefined) return new Map();
-    throw error;
+    if (!(error instanceof LdapError) || error.ldapCode === undefined) throw error;
+    if (!isServerLimit(error)) return new Map();
+    const halves = await Promise.all(halve(dns).map((half) => searchByDn(session, half, options)));
+    return new Map(halves.flatMap((half) => [...half]));
   }
+  const found = new Map<string, Entry | null>(entries.map((entry) => [entry.key, entry]));
+  if (filter === undefined) return found;
+  const missing = dns.filter(({ key }) => !found.has(key));
+  for (const key of (await searchByDn(session, missing, { attributes: [] })).keys()) {
+    if (!found.has(key)) found.set(key, null);
+  }
+  return found;
 }
 
 export function isServerLimit(error: unknown): boolean {

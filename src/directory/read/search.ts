@@ -1,4 +1,5 @@
 import type { Entry } from '../../syntax/entry.ts';
+import { hasResult } from '../../syntax/errors.ts';
 import { ResultCode } from '../../syntax/result-codes.ts';
 import type { SearchListener } from '../../wire/connection.ts';
 import type { SearchQuery } from '../../wire/requests.ts';
@@ -34,12 +35,17 @@ export async function scan(session: Session, query: SearchQuery, sink: Sink): Pr
   const satisfied =
     result.code === ResultCode.success || (hitLimit(result) && intake.count === query.sizeLimit);
   if (!satisfied) {
-    if (!hitLimit(result) || !canPage(session.server)) throw searchError(result, query, intake.count);
+    const unpaged = intake.count;
+    if (!hitLimit(result) || !canPage(session.server)) throw searchError(result, query, unpaged);
     await session.run(async (channel) => {
       const pager = new Pager(channel, query);
       const listener = intake.start();
       try {
         while (!pager.done) await pager.next(listener);
+      } catch (error) {
+        // This caller may not page, so the limit to tell of is the first one.
+        const barred = hasResult(error, 'adminLimitExceeded') && intake.count === 0;
+        throw barred ? searchError(result, query, unpaged) : error;
       } finally {
         await pager.close();
       }

@@ -1,18 +1,17 @@
 import {
   type DocumentNode,
-  type FragmentDefinitionNode,
   GraphQLScalarType,
   type GraphQLSchema,
+  isAbstractType,
   Kind,
   type OperationDefinitionNode,
-  type SelectionNode,
-  type SelectionSetNode,
+  type ValueNode,
   type VariableDefinitionNode,
   visit,
 } from 'graphql';
 import { type CompiledQuery, compileQuery, isCompiledQuery } from 'graphql-jit';
 import { LRUCache } from 'lru-cache';
-import { isIncluded } from '../look-ahead.ts';
+import { Flattener } from './flattener.ts';
 
 type Variables = Readonly<Record<string, unknown>>;
 
@@ -20,10 +19,12 @@ interface Survey {
   readonly id: number;
   /** The variables that `@skip` and `@include` read. */
   readonly switches: readonly string[];
+  /** The variables inside list and object literals. */
+  readonly nested: readonly string[];
+  /** False if generated code would mistake a variable for a property that every object has. */
+  readonly fit: boolean;
 }
 
-/** Compiling takes time and memory for each field, with fragments written out. */
-const MAX_FIELDS = 400;
 const MAX_SOURCE_LENGTH = 20_000;
 const MAX_CACHED_QUERIES = 200;
 
@@ -38,12 +39,14 @@ export class CompiledQueries {
   readonly #schema: GraphQLSchema;
   readonly #surveys = new WeakMap<DocumentNode, Survey>();
   readonly #cache = new LRUCache<string, { query?: CompiledQuery }>({ max: MAX_CACHED_QUERIES });
+  readonly #hasAbstractTypes: boolean;
   #lastId = 0;
 
   constructor(schema: GraphQLSchema) {
     const getType: GraphQLSchema['getType'] = (name) =>
       name === COERCED.name ? COERCED : schema.getType(name);
     this.#schema = Object.create(schema, { getType: { value: getType } });
+    this.#hasAbstractTypes = Object.values(schema.getTypeMap()).some(isAbstractType);
   }
 
   get size(): number {
@@ -57,7 +60,9 @@ export class CompiledQueries {
     variables: Variables,
   ): CompiledQuery | undefined {
     if (operation.operation !== 'query' || (document.loc?.end ?? 0) > MAX_SOURCE_LENGTH) return undefined;
-    const { id, switches } = this.#survey(document);
+    const { id, switches, nested, fit } = this.#survey(document);
+    // Inside a literal, graphql-jit takes an absent variable for null, and lets null into a non-null place.
+    if (!fit || nested.some((name) => (variables[name] ?? null) === null)) return undefined;
     const settings = switches.map((name) => variables[name]);
     // The standard executor reports a null switch at the right place.
     if (settings.includes(null)) return undefined;
@@ -73,14 +78,20 @@ export class CompiledQueries {
   #survey(document: DocumentNode): Survey {
     let survey = this.#surveys.get(document);
     if (survey === undefined) {
-      const switches = new Set<string>();
+      const [switches, nested] = [new Set<string>(), new Set<string>()];
+      const note = (names: Set<string>, values: readonly ValueNode[]): void => {
+        for (const value of values) if (value.kind === Kind.VARIABLE) names.add(value.name.value);
+      };
+      let fit = true;
       visit(document, {
-        Directive(directive) {
-          for (const { value } of directive.arguments ?? [])
-            if (value.kind === Kind.VARIABLE) switches.add(value.name.value);
+        Directive: (directive) => note(switches, directive.arguments?.map(({ value }) => value) ?? []),
+        ListValue: ({ values }) => note(nested, values),
+        ObjectField: ({ value }) => note(nested, [value]),
+        Variable({ name }) {
+          if (name.value in Object.prototype) fit = false;
         },
       });
-      survey = { id: ++this.#lastId, switches: [...switches] };
+      survey = { id: ++this.#lastId, switches: [...switches], nested: [...nested], fit };
       this.#surveys.set(document, survey);
     }
     return survey;
@@ -92,7 +103,9 @@ export class CompiledQueries {
     variables: Variables,
   ): CompiledQuery | undefined {
     const fragments = document.definitions.filter((each) => each.kind === Kind.FRAGMENT_DEFINITION);
-    const selectionSet = new Flattener(fragments, variables).flatten(operation.selectionSet);
+    const selectionSet = new Flattener(fragments, variables, this.#hasAbstractTypes).flatten(
+      operation.selectionSet,
+    );
     if (selectionSet === undefined) return undefined;
     const variableDefinitions = operation.variableDefinitions?.map(asCoerced);
     const definitions = [{ ...operation, name: undefined, selectionSet, variableDefinitions }];
@@ -103,48 +116,4 @@ export class CompiledQueries {
 
 function asCoerced({ kind, variable }: VariableDefinitionNode): VariableDefinitionNode {
   return { kind, variable, type: { kind: Kind.NAMED_TYPE, name: { kind: Kind.NAME, value: COERCED.name } } };
-}
-
-/** Writes fragments out and drops what is skipped. */
-class Flattener {
-  readonly #fragments: Map<string, FragmentDefinitionNode>;
-  readonly #variables: Variables;
-  #left = MAX_FIELDS;
-
-  constructor(fragments: readonly FragmentDefinitionNode[], variables: Variables) {
-    this.#fragments = new Map(fragments.map((fragment) => [fragment.name.value, fragment]));
-    this.#variables = variables;
-  }
-
-  /** Undefined if the result is too large or unfit to compile. */
-  flatten(set: SelectionSetNode, spread = new Set<string>()): SelectionSetNode | undefined {
-    const selections: SelectionNode[] = [];
-    for (const selection of set.selections) {
-      if (!isIncluded(selection, this.#variables)) continue;
-      if (--this.#left < 0) return undefined;
-      if (selection.kind === Kind.FRAGMENT_SPREAD && spread.has(selection.name.value)) continue;
-      const flat = this.#flattenOne(selection, spread);
-      if (flat === undefined) return undefined;
-      selections.push(flat);
-    }
-    return { ...set, selections };
-  }
-
-  #flattenOne(selection: SelectionNode, spread: Set<string>): SelectionNode | undefined {
-    if (selection.kind === Kind.FIELD) {
-      const key = (selection.alias ?? selection.name).value;
-      // Introspection runs once, and generated code keeps response keys in ordinary objects.
-      if (key in Object.prototype || /^__(schema|type)$/.test(selection.name.value)) return undefined;
-      if (selection.selectionSet === undefined) return { ...selection, directives: [] };
-      const selectionSet = this.flatten(selection.selectionSet);
-      return selectionSet && { ...selection, directives: [], selectionSet };
-    }
-    if (selection.kind === Kind.FRAGMENT_SPREAD) spread.add(selection.name.value);
-    const fragment =
-      selection.kind === Kind.INLINE_FRAGMENT ? selection : this.#fragments.get(selection.name.value);
-    const selectionSet = fragment && this.flatten(fragment.selectionSet, spread);
-    return (
-      selectionSet && { kind: Kind.INLINE_FRAGMENT, typeCondition: fragment?.typeCondition, selectionSet }
-    );
-  }
 }

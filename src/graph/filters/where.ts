@@ -50,16 +50,18 @@ export class WhereReader {
     const { maxFilterDepth, maxFilterTerms } = this.#limits;
     let terms = 0;
     const count = (more: number): void => {
-      terms += more;
+      // An empty list or object still takes a place in the filter.
+      terms += Math.max(more, 1);
       if (terms > maxFilterTerms) throw filterTooLarge(maxFilterTerms);
     };
     const readLevel = (level: WhereInput, depth: number): Filter => {
       if (depth > maxFilterDepth) throw filterTooDeep(maxFilterDepth);
       const given = Object.entries(level).filter(([, value]) => value !== null && value !== undefined);
-      if (given.length === 0) count(1);
+      if (given.length === 0) count(0);
       const parts = given.map(([field, value]) => {
         if (field === 'not') return readLevel(value as WhereInput, depth + 1).not();
         if (field !== 'and' && field !== 'or') return this.#match(field, value as Conditions, count);
+        if ((value as WhereInput[]).length === 0) count(0);
         return Filter[field](...(value as WhereInput[]).map((each) => readLevel(each, depth + 1)));
       });
       return Filter.and(...parts);
@@ -70,6 +72,7 @@ export class WhereReader {
   #match(field: string, conditions: Conditions, count: (terms: number) => void): Filter {
     const target = this.#targets.get(field) as Target;
     const given = Object.entries(conditions).filter(([, operand]) => operand !== undefined);
+    if (given.length === 0) count(0);
     const parts = given.map(([operator, operand]) => {
       // Ignoring it would turn a search for one entry into a search for all.
       if (operand === null) {

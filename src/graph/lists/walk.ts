@@ -24,25 +24,28 @@ export interface Window {
   readonly referrals: readonly string[];
 }
 
-/** Bounds the memory of one scan, however long the list. */
-const WINDOW_ROWS = 131_072;
+/** The windows of walks that are under way. */
+export class Walks extends LRUCache<string, Window> {
+  /** Bounds the memory of one scan, however long the list. */
+  readonly windowRows: number;
 
-export type Walks = LRUCache<string, Window>;
-
-export function createWalks(): Walks {
-  return new LRUCache({
-    max: 1000,
-    maxSize: 3 * WINDOW_ROWS,
-    sizeCalculation: ({ rows }) => rows.length + 1,
-    ttl: 60_000,
-    ttlAutopurge: true,
-    updateAgeOnGet: true,
-  });
+  constructor(windowRows = 131_072) {
+    super({
+      max: 1000,
+      maxSize: 3 * windowRows,
+      sizeCalculation: ({ rows }) => rows.length + 1,
+      ttl: 60_000,
+      ttlAutopurge: true,
+      updateAgeOnGet: true,
+    });
+    this.windowRows = windowRows;
+  }
 }
 
 /** Goes through the whole list, reading only what orders it, and keeps the first rows after `from`. */
 export function scanWindow(list: List, from: Place | undefined): Promise<Window> {
   const { request, source, compare } = list;
+  const { windowRows } = request.graph.walks;
   const attributes = new AttributeSet(list.placeAttributes);
   let rows: Row[] = [];
   let ceiling: Row | undefined;
@@ -51,8 +54,8 @@ export function scanWindow(list: List, from: Place | undefined): Promise<Window>
       const { values, identity } = list.placeOf(entry);
       const row = { values, identity, dn: entry.dnText, uuid: uuidOf(request.server, entry) };
       if ((from && compare(row, from) <= 0) || (ceiling && compare(row, ceiling) > 0)) return;
-      if (rows.push(row) < 1.5 * WINDOW_ROWS) return;
-      rows.sort(compare).length = WINDOW_ROWS;
+      if (rows.push(row) < 1.5 * windowRows) return;
+      rows.sort(compare).length = windowRows;
       ceiling = rows.at(-1);
     },
     reset() {

@@ -12,7 +12,8 @@ function escapedName(attribute: string): string {
  * collision, and then an attribute that is spelled just like the field; the other gets `attr_`.
  */
 export function assignNames(attributes: readonly string[], fixed: readonly string[]): Map<string, string> {
-  const taken = new Set(fixed);
+  // GraphQL would find an input field called `constructor` on every object that a variable holds.
+  const taken = new Set([...fixed, ...Object.getOwnPropertyNames(Object.prototype)]);
   const names = new Map<string, string>();
   const claim = (attribute: string, name: string): void => {
     if (names.has(attribute) || taken.has(name) || !/^[A-Za-z]\w*$/.test(name)) return;

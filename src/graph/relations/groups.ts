@@ -6,7 +6,7 @@ import { Filter } from '../../syntax/filter/filter.ts';
 import { type Source, union } from '../lists/source.ts';
 import { AttributeSet } from '../look-ahead.ts';
 import type { GraphRequest } from '../request.ts';
-import { readLinks } from './links.ts';
+import { linksIn, readLinks } from './links.ts';
 
 type Step = (entry: Entry, attributes: AttributeSet) => Promise<Found>;
 
@@ -44,7 +44,7 @@ export function groupsOf(request: GraphRequest, member: Entry, transitive: boole
   const { groupChains, primaryGroups } = server.profile;
   const name = `groups ${transitive} ${member.key}`;
   const direct = (entry: Entry, attributes: AttributeSet, only?: Filter): Promise<Found> =>
-    matchingAny(request, groupMatches(server, entry), attributes, only);
+    matchingAny(request, groupMatches(request, entry), attributes, only);
   if (!transitive) return { name, read: (attributes) => direct(member, attributes, filter) };
   const all = async (attributes: AttributeSet): Promise<Found> => {
     if (groupChains === undefined) return closure(member, attributes.with(memberAttributes(server)), direct);
@@ -62,8 +62,11 @@ async function directMembers(
   filter?: Filter,
   limit?: number,
 ): Promise<Found> {
-  const names = request.loaders.namesIn([...group.raw('member'), ...group.raw('uniqueMember')]);
-  const matches: Match[] = group.raw('memberUid').map((value) => ({ attribute: 'uid', value }));
+  const names = request.loaders.namesIn([
+    ...linksIn(request, group, 'member'),
+    ...linksIn(request, group, 'uniqueMember'),
+  ]);
+  const matches: Match[] = linksIn(request, group, 'memberUid').map((value) => ({ attribute: 'uid', value }));
   const primary = request.server.profile.primaryGroups?.membersOf(group);
   if (primary !== undefined) matches.push(primary);
   const linked = readLinks(request, names, attributes, filter, limit);
@@ -71,13 +74,13 @@ async function directMembers(
   return union(await Promise.all([linked, matchingAny(request, matches, attributes, filter)]));
 }
 
-function groupMatches(server: Server, member: Entry): Match[] {
+function groupMatches({ server, guard }: GraphRequest, member: Entry): Match[] {
   return [
     { attribute: 'member', value: member.dnText },
     { attribute: 'uniqueMember', value: member.dnText },
     ...member.raw('uid').map((value) => ({ attribute: 'memberUid', value })),
     ...[server.profile.primaryGroups?.groupOf(member) ?? []].flat(),
-  ].filter(({ attribute }) => attribute === 'member' || server.mayKnow(attribute));
+  ].filter(({ attribute }) => !guard.withholds(attribute));
 }
 
 async function matchingAny(

@@ -3,20 +3,28 @@ import { isServerLimit, type NamedDn } from '../../directory/read/lookup.ts';
 import type { Found } from '../../directory/read/search.ts';
 import type { Entry } from '../../syntax/entry.ts';
 import type { Filter } from '../../syntax/filter/filter.ts';
+import type { Value } from '../../syntax/value.ts';
 import { searchSource } from '../lists/search-source.ts';
-import { type Source, union } from '../lists/source.ts';
+import { emptySource, type Source, union } from '../lists/source.ts';
 import type { AttributeSet } from '../look-ahead.ts';
 import { matchFilter } from '../match-batch.ts';
 import type { GraphRequest } from '../request.ts';
 
+/** An attribute that the gateway withholds makes no links, which would tell its values. */
+export function linksIn({ guard }: GraphRequest, entry: Entry, attribute: string): readonly Value[] {
+  const values = entry.raw(attribute);
+  return values.length > 0 && guard.withholds(attribute) ? [] : values;
+}
+
 /** The entry that the first value of a DN-valued attribute names. */
 export async function firstLink(
-  { loaders }: GraphRequest,
+  request: GraphRequest,
   entry: Entry,
   attribute: string,
   attributes: AttributeSet,
 ): Promise<Entry | null> {
-  const names = loaders.namesIn(entry.raw(attribute).slice(0, 1));
+  const { loaders } = request;
+  const names = loaders.namesIn(linksIn(request, entry, attribute).slice(0, 1));
   return (await loaders.linked(names, attributes)).entries[0] ?? null;
 }
 
@@ -68,6 +76,8 @@ export function linksFrom(request: GraphRequest, entry: Entry, attribute: string
 /** The entries whose DN-valued attribute names `entry`. */
 export function linksTo(request: GraphRequest, entry: Entry, attribute: string, filter?: Filter): Source {
   const { server, loaders } = request;
+  const name = `to ${attribute.toLowerCase()} ${entry.key}`;
+  if (request.guard.withholds(attribute)) return emptySource(name);
   const match: Match = { attribute, value: entry.dnText };
   const alone = (): ReturnType<typeof searchSource> => {
     const region = {
@@ -80,7 +90,7 @@ export function linksTo(request: GraphRequest, entry: Entry, attribute: string, 
     return searchSource(request, region, filter ? condition.and(filter) : condition);
   };
   return {
-    name: `to ${server.subschema.describe(attribute).key} ${entry.key}`,
+    name,
     get condition() {
       return matchFilter(server, match);
     },
