@@ -1,5 +1,7 @@
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { watch } from '../../src/directory/feed/watch.ts';
 import { add, modify, move, remove } from '../directory/feed/records.ts';
+import { openSession } from '../directory/feed/session.ts';
 import { startGateway, type TestGateway } from '../support/gateway.ts';
 import { ldapmodify, ldapsearch, type Target } from '../support/ldap-tools.ts';
 import { startTestSlapd } from '../support/slapd.ts';
@@ -47,7 +49,7 @@ const SERVERS = {
   },
 };
 
-describe.each(Object.entries(SERVERS))('%s', (_name, recipe) => {
+describe.each(Object.entries(SERVERS))('%s', (serverName, recipe) => {
   let server: Target & { baseDn: string; stop(): Promise<void> };
   let gateway: TestGateway;
   let reader: string;
@@ -127,5 +129,21 @@ describe.each(Object.entries(SERVERS))('%s', (_name, recipe) => {
     await step(move(dn('a'), dn('hidden/in')), `DELETED ${dn('a')}`);
     await step(remove(dn('hidden/in')) + remove(dn('b')), `DELETED ${dn('b')}`);
     await step(add(dn('last')), `ADDED ${dn('last')}`);
+  });
+
+  test("an ordinary user gets the server's own feed, which hides as much without a whole view", async () => {
+    const base = `ou=partial,${server.baseDn}`;
+    const [hidden, last] = [`ou=hidden,${base}`, `ou=last,${base}`];
+    await ldapmodify(server, add(base) + recipe.hidden(hidden) + add(`ou=a,${hidden}`));
+    const session = await openSession(server.url, [reader, PASSWORD]);
+    onTestFinished(() => session.options.pool.close());
+    // Polling cannot work with a bound of nothing.
+    const feed = watch(session, { base }, { maxKnown: 0 });
+    if (serverName.includes('without')) return expect(feed.ready).rejects.toThrow(/polling covers/);
+    await feed.ready;
+    await ldapmodify(server, move(`ou=a,${hidden}`, `ou=b,${hidden}`) + remove(`ou=b,${hidden}`) + add(last));
+    const { value } = await feed.next();
+    expect([value.kind, value.dn.toLowerCase()]).toEqual(['added', last.toLowerCase()]);
+    await feed.return();
   });
 });

@@ -1,17 +1,12 @@
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { discover } from '../../../src/directory/discover.ts';
 import type { FeedTuning } from '../../../src/directory/feed/tuning.ts';
 import { type WatchOptions, watch } from '../../../src/directory/feed/watch.ts';
-import { Server } from '../../../src/directory/server.ts';
-import { Session } from '../../../src/directory/session.ts';
-import { Connector } from '../../../src/wire/connector.ts';
-import { Credential } from '../../../src/wire/credential.ts';
-import { Pool } from '../../../src/wire/pool.ts';
 import { ldapmodify } from '../../support/ldap-tools.ts';
 import { startProxy } from '../../support/proxy.ts';
 import { startTestSlapd, type TestSlapd } from '../../support/slapd.ts';
 import { describeChange } from '../../support/subscribe.ts';
 import { add, modify, move, remove } from './records.ts';
+import { openSession } from './session.ts';
 
 const SIZE_LIMIT = 30;
 const NEVER = 3_600_000;
@@ -41,15 +36,9 @@ const many = (count: number, record: (name: string) => string) =>
   Array.from({ length: count }, (_, index) => record(`n${index}`)).join('');
 
 async function connect(url: string) {
-  const pool = new Pool(new Connector({ url }));
-  onTestFinished(() => pool.close());
-  const session = new Session({
-    pool,
-    credential: Credential.anonymous,
-    server: Server.unknown,
-    timeout: 2000,
-  });
-  return session.with({ server: await discover(session) });
+  const session = await openSession(url);
+  onTestFinished(() => session.options.pool.close());
+  return session;
 }
 
 interface Setting extends WatchOptions {

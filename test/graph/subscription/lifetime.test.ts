@@ -1,16 +1,12 @@
 import { parse } from 'graphql';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
-import { discover } from '../../../src/directory/discover.ts';
-import { Server } from '../../../src/directory/server.ts';
-import { Session } from '../../../src/directory/session.ts';
+import type { Session } from '../../../src/directory/session.ts';
 import { Graph } from '../../../src/graph/graph.ts';
 import { DEFAULT_GRAPH_LIMITS } from '../../../src/graph/limits.ts';
 import { type Caller, GraphRequest, type Host } from '../../../src/graph/request.ts';
 import { subscribe } from '../../../src/graph/subscription/subscribe.ts';
 import { LdapError } from '../../../src/syntax/errors.ts';
-import { Connector } from '../../../src/wire/connector.ts';
-import { Credential } from '../../../src/wire/credential.ts';
-import { Pool } from '../../../src/wire/pool.ts';
+import { openSession } from '../../directory/feed/session.ts';
 import { startTestSlapd, type TestSlapd } from '../../support/slapd.ts';
 
 const document = parse('subscription { changes { kind } }');
@@ -20,9 +16,7 @@ let session: Session;
 
 beforeAll(async () => {
   slapd = await startTestSlapd();
-  const pool = new Pool(new Connector({ url: slapd.url }));
-  const first = new Session({ pool, credential: Credential.anonymous, server: Server.unknown });
-  session = first.with({ server: await discover(first) });
+  session = await openSession(slapd.url);
 });
 afterAll(async () => {
   session.options.pool.close();

@@ -1,0 +1,13 @@
+import { discover } from '../../../src/directory/discover.ts';
+import { Server } from '../../../src/directory/server.ts';
+import { Session } from '../../../src/directory/session.ts';
+import { Connector } from '../../../src/wire/connector.ts';
+import { Credential } from '../../../src/wire/credential.ts';
+import { Pool } from '../../../src/wire/pool.ts';
+
+/** A session on a pool of its own, which the caller closes. */
+export async function openSession(url: string, login?: readonly [dn: string, password: string]) {
+  const credential = login ? Credential.simple(...login) : Credential.anonymous;
+  const session = new Session({ pool: new Pool(new Connector({ url })), credential, server: Server.unknown });
+  return session.with({ server: await discover(session) });
+}
