@@ -7,6 +7,9 @@ import { emptySource, type Source } from '../lists/source.ts';
 import { AttributeSet } from '../look-ahead.ts';
 import type { GraphRequest } from '../request.ts';
 
+/** A database does not count children that another one holds. It is under such entries that one is mounted. */
+const CONTAINER = /^(dc|o|ou|c|l|st)=/i;
+
 /** What lets a leaf be told without a search. */
 export function leafAttributes({ profile }: Server): string[] {
   return profile.hasChildrenAttribute === undefined ? [] : [profile.hasChildrenAttribute];
@@ -15,7 +18,9 @@ export function leafAttributes({ profile }: Server): string[] {
 /** Undefined if the server did not say. The attribute is a boolean on most servers, and a count on some. */
 export function saysHasChildren({ profile }: Server, entry: Entry): boolean | undefined {
   const said = profile.hasChildrenAttribute && entry.text(profile.hasChildrenAttribute);
-  return said ? !/^(false|0)$/i.test(said) : undefined;
+  if (!said) return undefined;
+  if (!/^(false|0)$/i.test(said)) return true;
+  return CONTAINER.test(entry.dnText) ? undefined : false;
 }
 
 export function descendantsOf(request: GraphRequest, entry: Entry, levels: number, filter?: Filter): Source {
