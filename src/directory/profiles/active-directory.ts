@@ -2,6 +2,7 @@ import type { Entry } from '../../syntax/entry.ts';
 import { Filter } from '../../syntax/filter/filter.ts';
 import { encodeValue, type ValueKind } from '../../syntax/values/codec.ts';
 import { activeDirectoryFlags } from './active-directory-flags.ts';
+import { activeDirectoryWrites } from './active-directory-writes.ts';
 import type { PrimaryGroups, Profile } from './profile.ts';
 
 const IN_CHAIN = '1.2.840.113556.1.4.1941';
@@ -72,6 +73,7 @@ export const activeDirectory: Profile = {
     groupsOf: (value) => Filter.extensible({ attribute: 'member', rule: IN_CHAIN, value }),
   },
   flags: activeDirectoryFlags,
+  writes: activeDirectoryWrites,
   accounts: {
     nameAttribute: 'sAMAccountName',
     principalAttribute: 'userPrincipalName',

@@ -1,4 +1,5 @@
 import { generic } from './generic.ts';
+import { nameSet } from './name-set.ts';
 import type { Profile } from './profile.ts';
 
 export const ds389: Profile = {
@@ -12,4 +13,8 @@ export const ds389: Profile = {
   // entryUUID exists too, but has no index.
   idAttribute: 'nsUniqueId',
   matchesBySyntax: true,
+  writes: {
+    serverOwned: nameSet('nsUniqueId entryUUID entryid parentid entrydn entryusn memberOf mepManagedEntry'),
+    keptOperational: [...nameSet('ref aci nsAccountLock nsRoleDN pwdPolicySubentry')],
+  },
 };

@@ -1,4 +1,5 @@
 import { generic } from './generic.ts';
+import { nameSet } from './name-set.ts';
 import type { Profile } from './profile.ts';
 
 export const eDirectory: Profile = {
@@ -8,5 +9,13 @@ export const eDirectory: Profile = {
     /eDirectory/i.test(rootDse.text('vendorVersion') ?? '') || rootDse.has('directoryTreeName'),
   idAttribute: 'GUID',
   matchesBySyntax: true,
+  writes: {
+    serverOwned: nameSet(`GUID revision loginTime lastLoginTime networkAddress loginIntruderAttempts
+      loginIntruderAddress loginIntruderResetTime lockedByIntruder loginGraceRemaining passwordExpirationTime
+      publicKey sASLoginConfiguration sASLoginConfigurationKey sASLoginSecret sASLoginSecretKey`),
+    keptOperational: ['acl'],
+    checksLinks: true,
+    passwords: 'userPassword',
+  },
   hasChildrenAttribute: 'subordinateCount',
 };

@@ -6,5 +6,6 @@ export const generic: Profile = {
   recognises: () => true,
   idAttribute: 'entryUUID',
   hasChildrenAttribute: 'hasSubordinates',
+  writes: { keptOperational: ['ref', 'pwdpolicysubentry', 'pwdaccountlockedtime'] },
   accounts: { nameAttribute: 'uid', filter: '(uid=%s)', bindRequiresDn: true },
 };

@@ -11,4 +11,13 @@ export const openLdap: Profile = {
   dnAttribute: 'entryDN',
   versionAttribute: 'entryCSN',
   approxIgnoresUid: true,
+  writes: {
+    ...generic.writes,
+    leakedRollbacks: {
+      feedControl: '1.3.6.1.4.1.4203.1.9.1.1',
+      stateAttribute: 'contextCSN',
+      // A CSN's third part is the server id, which only replicating providers are given.
+      showsReplicas: (csn) => csn.split('#')[2] !== '000',
+    },
+  },
 };

@@ -1,7 +1,7 @@
 import type { Entry } from '../../syntax/entry.ts';
 import type { Filter } from '../../syntax/filter/filter.ts';
 import type { SubschemaOptions } from '../../syntax/subschema/subschema.ts';
-import type { Value } from '../../syntax/value.ts';
+import type { Attribute, Value } from '../../syntax/value.ts';
 import type { ServerType } from '../root-dse.ts';
 
 /** The entries whose `attribute` holds `value`. */
@@ -31,6 +31,33 @@ export interface BitFlags {
   readonly attributes: Readonly<Record<string, Readonly<Record<string, number>>>>;
 }
 
+/** How a server takes writes. Attribute names are in lower case. */
+export interface WriteRules {
+  /** Left out of copies, exports and imported content, though the subschema may call them writable. */
+  readonly serverOwned?: ReadonlySet<string>;
+  /** Operational attributes that an administrator sets, and that so travel with an entry. */
+  readonly keptOperational: readonly string[];
+  /** Held by one entry at a time: a copy goes without, and an emulated move sets them last. */
+  readonly unique?: ReadonlySet<string>;
+  /** Required by a class, but filled in by the server. */
+  readonly supplied?: ReadonlySet<string>;
+  /** Whether a DN value must name an entry that exists. */
+  readonly checksLinks?: boolean;
+  /** What an attribute must become in an entry that is made from one that was read. */
+  forCopy?(attribute: Attribute): Attribute;
+  /** The server's own way to set a password, where that is not RFC 3062. */
+  readonly passwords?: 'unicodePwd' | 'userPassword';
+  isWrongOldPassword?(serverMessage: string): boolean;
+  /** Set if the change feed sends out a transaction's writes even when it is rolled back. */
+  readonly leakedRollbacks?: {
+    /** The control by which the root DSE shows that there is such a feed. */
+    readonly feedControl: string;
+    /** An attribute of the naming context, and the test of whether a value proves that replicas exist. */
+    readonly stateAttribute: string;
+    showsReplicas(state: string): boolean;
+  };
+}
+
 /** Everything that differs between kinds of server. No code outside a profile asks which kind it has. */
 export interface Profile {
   readonly serverType: ServerType;
@@ -56,6 +83,7 @@ export interface Profile {
   readonly primaryGroups?: PrimaryGroups;
   readonly groupChains?: GroupChains;
   readonly flags?: BitFlags;
+  readonly writes: WriteRules;
 
   readonly accounts: {
     readonly nameAttribute: string;

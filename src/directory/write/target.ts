@@ -1,0 +1,35 @@
+import { Dn, type DnInput } from '../../syntax/dn/dn.ts';
+import type { Entry } from '../../syntax/entry.ts';
+import { badInput } from '../../syntax/errors.ts';
+import type { Server } from '../server.ts';
+import type { Session } from '../session.ts';
+import { alreadyExists, parentNotFound, refusal } from './failures.ts';
+import { inspect } from './inspect.ts';
+import { isWithin, parentKey, parentOf } from './rules.ts';
+
+/** Give one: the full new DN, or a new parent for the same RDN. */
+export interface Destination {
+  readonly to?: DnInput;
+  readonly under?: DnInput;
+}
+
+export function targetOf(source: DnInput, { to, under }: Destination): Dn {
+  const { rdn } = Dn.parse(source);
+  if ((to === undefined) === (under === undefined))
+    throw badInput('Give exactly one of `to` (the full new DN) and `under` (the new parent).');
+  const target = rdn && (under === undefined ? Dn.parse(to ?? '') : Dn.parse(under).child(rdn));
+  if (target === undefined || target.isRoot)
+    throw badInput('The root DSE cannot be moved, copied or replaced.');
+  return target;
+}
+
+export function assertOutside(server: Server, source: Entry, target: Dn): void {
+  if (isWithin(parentKey(server.keyOf(target)), source.key))
+    throw refusal('BAD_USER_INPUT', target, `lies inside "${source.dnText}", which cannot go into itself.`);
+}
+
+/** The parent is left to the server in a real run, as the caller may be allowed to add where it cannot read. */
+export async function assertVacant(session: Session, target: Dn, dryRun = false): Promise<void> {
+  if ((await inspect(session, target)) !== null) throw alreadyExists(target);
+  if (dryRun && (await inspect(session, parentOf(target))) === null) throw parentNotFound(target);
+}
