@@ -164,3 +164,21 @@ test('every part of the subscription has a description', async () => {
   expect(text.match(/"description":"/g)).toHaveLength(17);
   expect(text).not.toContain('"description":null');
 });
+
+test('a feed ends with an error when its gateway closes', async () => {
+  const closing = await gatewayWith({});
+  const feed = await open(closing.url);
+  const [error] = await Promise.all([feed.error(), closing.gateway.close()]);
+  expect(error).toMatchObject({ code: 'UNAVAILABLE' });
+});
+
+test('feeds end when the password behind them changes', async () => {
+  const { url, data } = await gatewayWith({ maxBindAge: 100 });
+  const [username, password] = user(4);
+  const signIn = 'mutation ($u: String!, $p: String!) { login(username: $u, password: $p) { token } }';
+  const { login } = await data(signIn, { u: username, p: password });
+  const variables = { base: personDn(3) };
+  const feeds = await Promise.all([login, user(4)].map((each) => open(url, { login: each, variables })));
+  await ldapmodify(slapd, modify(username, 'another', 'userPassword'));
+  for (const feed of feeds) expect(await feed.error()).toMatchObject({ code: 'UNAUTHENTICATED' });
+});
