@@ -13,9 +13,6 @@ export interface Region {
   readonly to: number;
 }
 
-/** maxInt of RFC 4511 section 4.1.1. */
-const MAX_SIZE_LIMIT = 2 ** 31 - 1;
-
 /** The entries of a part of the tree that match a filter. */
 export function searchSource(
   request: GraphRequest,
@@ -47,7 +44,7 @@ export function searchSource(
         entries.push(entry);
       };
       // A subtree search may return the entry itself, which is not wanted.
-      const sizeLimit = cutsDepth || limit >= MAX_SIZE_LIMIT ? undefined : limit + (exact ? 0 : 1);
+      const sizeLimit = cutsDepth || !Number.isFinite(limit) ? undefined : limit + (exact ? 0 : 1);
       const referrals = await run(attributes, { add, reset: () => entries.splice(0) }, sizeLimit);
       return { entries, referrals };
     },
