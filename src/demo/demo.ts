@@ -10,6 +10,8 @@ export interface DemoOptions extends Pick<SlapdOptions, 'host' | 'port' | 'admin
   readonly people?: number;
   /** The path of a file whose entries are served in place of the company. */
   readonly ldif?: string;
+  /** Of that file, if it is neither UTF-8 nor UTF-16. */
+  readonly encoding?: string;
   /** A folder that keeps the directory between runs. */
   readonly data?: string;
 }
@@ -39,10 +41,12 @@ export async function startDemo(options: DemoOptions = {}): Promise<Demo> {
 }
 
 function startFromSource(options: DemoOptions, folder: DataFolder | undefined): Promise<Demo> {
-  const { people, ldif, onNotice: notify = (): void => {} } = options;
+  const { people, ldif, encoding, onNotice: notify = (): void => {} } = options;
   const start = (contents: Contents, load?: Load): Promise<Demo> => serve(options, folder, contents, load);
   if (!folder?.contents) {
-    return ldif === undefined ? fromCompany(people, notify, start) : fromLdifFile(ldif, notify, start);
+    return ldif === undefined
+      ? fromCompany(people, notify, start)
+      : fromLdifFile({ path: ldif, encoding }, notify, start);
   }
   const kept = `${folder.path} already holds a directory, which is served as it is`;
   if (people !== undefined) notify(`--people does not apply: ${kept}.`);

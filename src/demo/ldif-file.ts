@@ -7,6 +7,11 @@ import { formatLdifRecord } from '../syntax/ldif/write.ts';
 import { type Attribute, toText } from '../syntax/value.ts';
 import type { Workspace } from './slapd/workspace.ts';
 
+export interface LdifOrigin {
+  readonly path: string;
+  readonly encoding: string | undefined;
+}
+
 /** An entry, and where it stands in the user's file. */
 interface Position {
   readonly dn: string;
@@ -46,9 +51,10 @@ export class LdifFile {
   readonly #firstChildByKey = new Map<string, Position>();
   readonly #adminUids = new Set<string>();
 
-  static async read(path: string, workspace: Workspace): Promise<LdifFile> {
+  static async read(origin: LdifOrigin, workspace: Workspace): Promise<LdifFile> {
+    const { path } = origin;
     const file = new LdifFile(path, workspace);
-    for await (const batch of readBatches(path)) {
+    for await (const batch of readBatches(origin)) {
       for (const record of batch) file.#take(record);
       await file.#flush();
     }
@@ -156,9 +162,9 @@ function uidsOf(dn: Dn, attributes: readonly Attribute[]): string[] {
   return [...listed, ...(dn.rdn?.key.match(/(?<=\buid=)[^+]+/) ?? [])];
 }
 
-async function* readBatches(path: string): AsyncGenerator<LdifRecord[]> {
+async function* readBatches({ path, encoding }: LdifOrigin): AsyncGenerator<LdifRecord[]> {
   try {
-    yield* parseLdifBatches(createReadStream(path));
+    yield* parseLdifBatches(createReadStream(path), { encoding });
   } catch (cause) {
     if (hasCode(cause, 'BAD_USER_INPUT')) {
       throw badInput(`${path}: ${cause.message}`, { cause, details: cause.details });

@@ -2,7 +2,7 @@ import { hasCode } from '../syntax/errors.ts';
 import { adminRecord, DEFAULT_PEOPLE, generateCompany } from './company/company.ts';
 import { personDn, personUid } from './company/people.ts';
 import type { Contents } from './data-folder.ts';
-import { LdifFile } from './ldif-file.ts';
+import { LdifFile, type LdifOrigin } from './ldif-file.ts';
 import type { Notify } from './slapd/installation.ts';
 import { DEFAULT_SUFFIX, type SlapdOptions } from './slapd/options.ts';
 import { Workspace } from './slapd/workspace.ts';
@@ -26,10 +26,10 @@ export function fromCompany<T>(people: number | undefined, notify: Notify, start
   return start({ suffix: DEFAULT_SUFFIX, adminUid: 'admin', sampleUser }, { seed });
 }
 
-export async function fromLdifFile<T>(path: string, notify: Notify, start: Start<T>): Promise<T> {
+export async function fromLdifFile<T>(origin: LdifOrigin, notify: Notify, start: Start<T>): Promise<T> {
   const workspace = await Workspace.create();
   try {
-    const file = await LdifFile.read(path, workspace);
+    const file = await LdifFile.read(origin, workspace);
     announceChanges(file, notify);
     const contents = { suffix: file.suffix.toString(), adminUid: file.unusedAdminUid };
     async function* seed(): AsyncGenerator<string> {

@@ -1,0 +1,67 @@
+import type { Server } from '../../directory/server.ts';
+import { importLdif } from '../../directory/write/import.ts';
+import type { TreeResult } from '../../directory/write/options.ts';
+import { newDnOf } from '../../directory/write/rules.ts';
+import { hasCode, LdapError } from '../../syntax/errors.ts';
+import type { LdifRecord } from '../../syntax/ldif/read.ts';
+import { warnOfClearText, withDirectory } from '../directory.ts';
+import { Failure } from '../failure.ts';
+import { assertInsideBase } from '../ldif/fence.ts';
+import { openInput, readFileUrl, refuseFileUrl } from '../ldif/input.ts';
+import { progressLine } from '../ldif/progress.ts';
+import { checkedOptions } from '../settings/checked.ts';
+import type { Configuration } from '../settings/values.ts';
+import { stopRequested } from '../signals.ts';
+import { counted, print, tell } from '../terminal.ts';
+
+const UNCHANGED = 'Nothing was changed.';
+const GAVE_UP = 'dirgraph: Stopped before the undo was done. The directory may hold part of the import.';
+
+export async function run(configuration: Configuration, path = '-'): Promise<void> {
+  const options = checkedOptions(configuration);
+  const { dryRun, encoding, allowFileUrls } = configuration.values.import ?? {};
+  warnOfClearText(options);
+  const input = await openInput(path);
+  const progress = progressLine();
+  const interruption = new AbortController();
+  let status = 1;
+  try {
+    const result = await withDirectory(options, (session) => {
+      void stopRequested(GAVE_UP).then((signalled) => {
+        status = signalled;
+        progress.clear();
+        tell('Stopping, and taking back what was written. Another Ctrl-C would leave that half done.');
+        interruption.abort(new LdapError('UNAVAILABLE', 'The import was interrupted.'));
+      });
+      return importLdif(session.with({ signal: interruption.signal }), input.read, {
+        dryRun,
+        encoding,
+        resolveUrl: allowFileUrls ? readFileUrl : refuseFileUrl,
+        guard: (record) => assertRecordInsideBase(configuration, session.server, record),
+        onProgress: progress.update,
+      });
+    }).finally(progress.clear);
+    await print(`${summaryOf(result, dryRun)}\n`);
+  } catch (error) {
+    if (!(error instanceof LdapError)) throw error;
+    // Only the steps that write say what they have left behind.
+    const isSettled =
+      hasCode(error, 'PARTIAL_FAILURE', 'OUTCOME_UNKNOWN') || error.message.includes(UNCHANGED);
+    throw new Failure(
+      isSettled ? error.message : `${error.message.replace(/\.$/, '')}. ${UNCHANGED}`,
+      status,
+    );
+  } finally {
+    await input.close();
+  }
+}
+
+function assertRecordInsideBase(configuration: Configuration, server: Server, record: LdifRecord): void {
+  assertInsideBase(configuration, server, record.dn);
+  if (record.kind === 'modifyDn') assertInsideBase(configuration, server, newDnOf(record));
+}
+
+function summaryOf({ count }: TreeResult, dryRun: boolean | undefined): string {
+  const records = counted(count, 'record', 'records');
+  return dryRun ? `Checked ${records}. Nothing was written.` : `Imported ${records}.`;
+}

@@ -1,0 +1,48 @@
+import { discover } from '../directory/discover.ts';
+import { Server } from '../directory/server.ts';
+import { Session } from '../directory/session.ts';
+import { isLoopback } from '../server/http/address.ts';
+import type { GatewayOptions } from '../server/options.ts';
+import { hasResult } from '../syntax/errors.ts';
+import { Connector } from '../wire/connector.ts';
+import { Credential } from '../wire/credential.ts';
+import { Pool } from '../wire/pool.ts';
+import { Failure } from './failure.ts';
+import { tell } from './terminal.ts';
+
+export function credentialOf({ bindDn, password = '', saslExternal }: GatewayOptions): Credential {
+  if (bindDn !== undefined) return Credential.simple(bindDn, password);
+  return saslExternal ? Credential.external : Credential.anonymous;
+}
+
+/** Lends `work` a session of the service account, on a server that it has got to know. */
+export async function withDirectory<T>(
+  options: GatewayOptions,
+  work: (session: Session) => Promise<T>,
+): Promise<T> {
+  const pool = new Pool(new Connector(options));
+  try {
+    const credential = credentialOf(options);
+    const session = new Session({ pool, credential, server: Server.unknown, timeout: options.timeout });
+    const server = await discover(session, options.baseDn).catch((error: unknown) => {
+      throw withAdvice(error);
+    });
+    return await work(session.with({ server }));
+  } finally {
+    pool.close();
+  }
+}
+
+/** For a failure to start on a directory. */
+export function withAdvice(error: unknown): unknown {
+  if (!hasResult(error, 'invalidCredentials')) return error;
+  return new Failure(`${error.message.replace(/\.$/, '')}. Check --bind-dn and LDAP_BIND_PASSWORD.`);
+}
+
+export function warnOfClearText(options: GatewayOptions): void {
+  if (options.startTls || options.password === undefined) return;
+  for (const { url, host, ldaps } of new Connector(options).endpoints) {
+    if (ldaps || isLoopback(host)) continue;
+    tell(`dirgraph: the password goes to ${url} in clear text. Use ldaps:// or --start-tls.`);
+  }
+}
