@@ -1,11 +1,9 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Value } from '../syntax/value.ts';
 import { type GraphLimits, limitExceeded } from './limits.ts';
+import { Turns } from './turns.ts';
 
-/** Nodes that are resolved before other requests get a turn. */
-const NODES_PER_TURN = 2048;
-/** A long list pauses while this many of its look-ups wait for the directory. */
-const MAX_PENDING = 8192;
+/** Look-ups that may wait for the directory at once, however low `maxNodes` is. Each holds some 2 KB. */
+const MIN_PENDING = 32_768;
 /** What an error holds in memory, with its stack. */
 const ERROR_BYTES = 2048;
 const ERROR_BYTES_PER_LINE = 16;
@@ -30,8 +28,9 @@ export class Budget {
   #lookUps = 0;
   #heldEntries = 0;
   #heldBytes = 0;
-  #pending = 0;
-  #whenCalm: (() => void)[] = [];
+  readonly #turns = new Turns();
+  /** Fields on each object of the list that was counted last. */
+  #width = 1;
 
   constructor(limits: GraphLimits) {
     this.limits = limits;
@@ -50,13 +49,19 @@ export class Budget {
     this.stopped = true;
     this.#controller.abort(reason);
     this.onStop?.();
-    this.#calm();
+    this.#turns.end(!this.answersOnStop);
   }
 
   /** Counts `count` objects of `fields` fields each, and says whether the request goes on. */
   spendNodes(count: number, fields: number): boolean {
     this.#nodes += count;
-    if (this.#nodes > this.limits.maxNodes) this.stop(this.tooManyNodes());
+    if (this.#nodes > this.limits.maxNodes && !this.stopped) this.stop(this.tooManyNodes());
+    return this.spendObjects(count, fields);
+  }
+
+  /** The same for objects that are not entries. */
+  spendObjects(count: number, fields: number): boolean {
+    this.#width = fields;
     return this.spendFields(count * fields);
   }
 
@@ -100,9 +105,11 @@ export class Budget {
 
   /** Runs a resolver that may ask the directory. */
   async lookUp<T>(work: () => Promise<T> | T): Promise<T> {
+    const { maxNodes } = this.limits;
+    const pending = this.#turns.beginLookUp();
     // Empty lists cost no nodes, but each costs a search.
-    if (++this.#lookUps > this.limits.maxNodes * 2) this.stop(this.tooManyNodes());
-    this.#pending++;
+    const tooMany = ++this.#lookUps > maxNodes * 2 || pending > Math.max(maxNodes / 2, MIN_PENDING);
+    if (tooMany && !this.stopped) this.stop(this.tooManyNodes());
     try {
       if (!this.stopped) {
         const result = await work();
@@ -112,7 +119,7 @@ export class Budget {
       this.spendError();
       if (!this.stopped) throw error;
     } finally {
-      if (--this.#pending === MAX_PENDING / 2) this.#calm();
+      this.#turns.endLookUp();
     }
     return this.halt();
   }
@@ -122,14 +129,9 @@ export class Budget {
     return this.answersOnStop ? new Promise(() => {}) : Promise.reject(this.signal.reason);
   }
 
-  /** The list for GraphQL to resolve: a long one arrives in slices, between which others are served. */
+  /** The list that was just counted, for GraphQL to resolve. A long or wide one arrives in slices. */
   inTurns<T>(items: readonly T[]): readonly (T | Promise<T>)[] {
-    if (items.length <= NODES_PER_TURN) return items;
-    let turn = Promise.resolve();
-    return items.map((item, index) => {
-      if (index % NODES_PER_TURN === 0) turn = turn.then(() => this.#nextTurn());
-      return turn.then(() => item);
-    });
+    return this.#turns.slice(items, this.#width);
   }
 
   tooManyNodes(): Error {
@@ -140,16 +142,5 @@ export class Budget {
   tooManyBytes(): Error {
     const message = `The response would be larger than ${this.limits.maxResponseBytes} bytes. Ask for less, or page.`;
     return limitExceeded('maxResponseBytes', message);
-  }
-
-  async #nextTurn(): Promise<void> {
-    await nextTurn();
-    if (this.#pending > MAX_PENDING && !this.stopped)
-      await new Promise<void>((wake) => this.#whenCalm.push(wake));
-    if (this.stopped && this.answersOnStop) await this.halt();
-  }
-
-  #calm(): void {
-    for (const wake of this.#whenCalm.splice(0)) wake();
   }
 }

@@ -139,7 +139,7 @@ export class GraphRequest {
   /** Counts a list of objects that are not entries, and returns it for GraphQL to resolve. */
   spendOn<T>(info: GraphQLResolveInfo, items: readonly T[]): readonly (T | Promise<T>)[] | Promise<never> {
     const { budget } = this;
-    return budget.spendFields(items.length * this.#fieldCount(info)) ? budget.inTurns(items) : budget.halt();
+    return budget.spendObjects(items.length, this.#fieldCount(info)) ? budget.inTurns(items) : budget.halt();
   }
 
   warn(info: GraphQLResolveInfo, error: Error): void {
