@@ -1,0 +1,21 @@
+import { request } from './api.ts';
+import { Cell } from './cell.ts';
+
+export const hasGraphiql = new Cell(false);
+
+export async function findGraphiql(): Promise<void> {
+  const page = await fetch('graphql', { headers: { accept: 'text/html' } }).catch(() => undefined);
+  hasGraphiql.set(Boolean(page?.ok && page.headers.get('content-type')?.startsWith('text/html')));
+  await page?.text();
+}
+
+/** Runs nothing, and is valid only where writes are served. It needs no introspection. */
+const WRITE_PROBE =
+  'mutation CanWrite { __typename deleteNode(dn: "", dryRun: true) @skip(if: true) { count } }';
+
+export function servesWrites(signal: AbortSignal): Promise<boolean> {
+  return request({ query: WRITE_PROBE }, signal).then(
+    () => true,
+    () => false,
+  );
+}

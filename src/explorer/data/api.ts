@@ -1,0 +1,72 @@
+import { expire, type Session, session, signInReason } from './session.ts';
+
+export interface Operation {
+  readonly query: string;
+  readonly variables?: Readonly<Record<string, unknown>>;
+}
+
+export interface Result<T> {
+  readonly data?: T | null;
+  readonly errors?: readonly { readonly message: string; readonly extensions?: { readonly code?: string } }[];
+}
+
+export class ApiError extends Error {
+  readonly code: string;
+
+  constructor(code: string, message: string) {
+    super(message);
+    this.code = code;
+  }
+}
+
+export function toApiError(error: unknown): ApiError {
+  if (error instanceof ApiError) return error;
+  return new ApiError('UNAVAILABLE', 'The gateway did not answer. Check your connection.');
+}
+
+export function errorOf({ errors }: Result<unknown>): ApiError | undefined {
+  const first = errors?.[0];
+  return first && new ApiError(first.extensions?.code ?? 'BAD_USER_INPUT', first.message);
+}
+
+export async function post(
+  operation: Operation,
+  accept: string,
+  caller: Session | undefined,
+  signal?: AbortSignal,
+): Promise<Response> {
+  const response = await fetch('graphql', {
+    method: 'POST',
+    headers: {
+      accept,
+      'content-type': 'application/json',
+      ...(caller && { authorization: `Bearer ${caller.token}` }),
+    },
+    body: JSON.stringify(operation),
+    signal,
+  });
+  if (response.status === 401) expire(caller);
+  return response;
+}
+
+/** Any error fails the whole request, so that no view shows a part as if it were all. */
+export async function request<T>(operation: Operation, signal?: AbortSignal): Promise<T> {
+  return dataOf(await post(operation, 'application/json', session.value, signal));
+}
+
+async function dataOf<T>(response: Response): Promise<T> {
+  const result: Result<T> = await response.json();
+  if (result.errors || !result.data) throw toApiError(errorOf(result));
+  return result.data;
+}
+
+const SIGN_IN = `mutation SignIn($username: String!, $password: String!) {
+  login(username: $username, password: $password) { token expiresAt accountName }
+}`;
+
+export async function signIn(username: string, password: string): Promise<void> {
+  const operation = { query: SIGN_IN, variables: { username, password } };
+  const { login } = await dataOf<{ login: Session }>(await post(operation, 'application/json', undefined));
+  session.set(login);
+  signInReason.set(undefined);
+}

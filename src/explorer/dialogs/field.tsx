@@ -1,0 +1,33 @@
+import type { JSX } from 'preact';
+
+interface Props {
+  readonly label: string;
+  readonly value: string;
+  readonly onValue: (value: string) => void;
+  /** The `autocomplete` token of a password field. */
+  readonly secret?: 'current-password' | 'new-password';
+  readonly autocomplete?: 'username';
+  readonly list?: string;
+  readonly optional?: boolean;
+}
+
+export function Field({ label, value, onValue, secret, autocomplete, list, optional }: Props): JSX.Element {
+  const common = {
+    value,
+    required: !optional,
+    onInput: (event: { currentTarget: HTMLInputElement }): void => onValue(event.currentTarget.value),
+  };
+  return (
+    <label class="field">
+      <span>{label}</span>
+      <input
+        {...common}
+        {...(secret ? { type: 'password' } : { list })}
+        autocomplete={secret ?? autocomplete ?? 'off'}
+        autocapitalize="off"
+        spellcheck={false}
+        dir="auto"
+      />
+    </label>
+  );
+}

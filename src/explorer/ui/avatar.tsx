@@ -1,0 +1,30 @@
+import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
+import { type Card, kindOf, valuesOf } from '../data/model.ts';
+import { Icon } from './icon.tsx';
+
+export function Avatar({ entry }: { entry: Card }): JSX.Element {
+  const [broken, setBroken] = useState<string>();
+  const photo = valuesOf(entry, 'jpegPhoto')[0] ?? valuesOf(entry, 'thumbnailPhoto')[0];
+  const kind = kindOf(entry);
+  if (photo && photo !== broken) {
+    const source = `data:image/jpeg;base64,${photo}`;
+    return <img class="avatar person" src={source} alt="" onError={() => setBroken(photo)} />;
+  }
+  const hue = kind === 'person' ? { '--hue': hueOf(entry.label) } : undefined;
+  return (
+    <span class={`avatar ${kind}`} style={hue} aria-hidden="true">
+      {(kind === 'person' && initialsOf(entry.label)) || <Icon name={kind} />}
+    </span>
+  );
+}
+
+function initialsOf(label: string): string {
+  const letters = label.split(/\s+/, 2).map((word) => /\p{L}/u.exec(word)?.[0] ?? '');
+  // Without the non-joiner, Arabic initials would read as a word.
+  return letters.filter(Boolean).join('\u200c').toUpperCase();
+}
+
+function hueOf(label: string): number {
+  return [...label].reduce((hue, character) => (hue * 31 + character.charCodeAt(0)) % 360, 0);
+}

@@ -1,0 +1,44 @@
+import type { ComponentChildren, JSX } from 'preact';
+import type { ApiError } from '../data/api.ts';
+import { Icon, type IconName } from './icon.tsx';
+
+export function Loading(): JSX.Element {
+  return (
+    <div class="loading" role="status" aria-label="Loading">
+      <span />
+      <span />
+      <span />
+    </div>
+  );
+}
+
+export function Problem({ error, reload }: { error?: ApiError; reload?: () => void }): JSX.Element | null {
+  if (!error) return null;
+  return (
+    <div class="notice danger" role="alert">
+      <Icon name="alert" />
+      <p>{error.message}</p>
+      {reload && (
+        <button type="button" onClick={reload}>
+          Try again
+        </button>
+      )}
+    </div>
+  );
+}
+
+interface EmptyProps {
+  readonly icon: IconName;
+  readonly title: string;
+  readonly children: ComponentChildren;
+}
+
+export function Empty({ icon, title, children }: EmptyProps): JSX.Element {
+  return (
+    <div class="empty">
+      <Icon name={icon} />
+      <h2>{title}</h2>
+      {children}
+    </div>
+  );
+}

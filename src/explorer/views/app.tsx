@@ -1,0 +1,106 @@
+import type { JSX } from 'preact';
+import { useEffect, useRef, useState } from 'preact/hooks';
+import { servesWrites } from '../data/abilities.ts';
+import { useCell } from '../data/cell.ts';
+import { followChanges } from '../data/feed.ts';
+import { STEADY, useLoad, useQuery } from '../data/load.ts';
+import { CARD, type Card, ROW, type Row } from '../data/model.ts';
+import { hrefOf, route } from '../data/route.ts';
+import { session, signInReason } from '../data/session.ts';
+import { openDialog } from '../dialogs/dialog.tsx';
+import { SignInDialog } from '../dialogs/sign-in.tsx';
+import { Icon } from '../ui/icon.tsx';
+import { Empty, Loading, Problem } from '../ui/states.tsx';
+import { Toast } from '../ui/toast.tsx';
+import { EntryView } from './entry.tsx';
+import { Search } from './search.tsx';
+import { Account, FeedStatus, SearchBox } from './top-bar.tsx';
+import { Tree } from './tree.tsx';
+
+const START = `query Start { root { ...Row } viewer { ...Card } } ${ROW} ${CARD}`;
+
+export function App(): JSX.Element {
+  const start = useQuery<{ root: Row | null; viewer: Card | null }>({ query: START });
+  const { root, viewer } = start.data ?? {};
+  const reason = useCell(signInReason);
+  const [showsTree, setShowsTree] = useState(false);
+  useEffect(() => route.listen(() => setShowsTree(false)), []);
+  const isShut = root === null || ['UNAUTHENTICATED', 'FORBIDDEN'].includes(start.error?.code ?? '');
+  return (
+    <div class={showsTree ? 'shell shows-tree' : 'shell'}>
+      <header class="top">
+        <button
+          type="button"
+          class="quiet drawer"
+          aria-label="Tree"
+          aria-expanded={showsTree}
+          disabled={!root}
+          onClick={() => setShowsTree(!showsTree)}
+        >
+          <Icon name="menu" />
+        </button>
+        <a class="brand" href={hrefOf({})}>
+          <img src="explorer/logo.svg" alt="" />
+          dirgraph
+        </a>
+        {root && <SearchBox />}
+        <Account viewer={viewer} />
+      </header>
+      {root ? (
+        <Workspace root={root} viewer={viewer} />
+      ) : (
+        <main class="alone">{isShut ? <Shut /> : start.error ? <Problem {...start} /> : <Loading />}</main>
+      )}
+      {/* Outside the views, so that neither a change nor an expired token wipes what is being typed. */}
+      {useCell(openDialog)}
+      {reason && <SignInDialog hasExpired={reason === 'expired'} />}
+      <Toast />
+    </div>
+  );
+}
+
+function Workspace({ root, viewer }: { root: Row; viewer: Card | null | undefined }): JSX.Element {
+  const { dn = root.dn, view, q } = useCell(route);
+  const main = useRef<HTMLElement>(null);
+  const user = useCell(session);
+  const access = {
+    servesWrites: useLoad('writes', servesWrites, STEADY).data ?? false,
+    isSignedIn: Boolean(user ?? viewer),
+    viewerDn: viewer?.dn,
+  };
+  useEffect(followChanges, []);
+  useEffect(() => {
+    main.current?.scrollTo(0, 0);
+    // A followed link is gone with its view, and would leave the keyboard at the top of the page.
+    if (document.activeElement === document.body) main.current?.focus();
+  }, [dn, q]);
+  return (
+    <>
+      <nav class="side" aria-label="Tree">
+        <Tree root={root} selected={dn} />
+        <FeedStatus />
+      </nav>
+      <main ref={main} tabIndex={-1}>
+        {q?.trim() ? <Search text={q} /> : <EntryView key={dn} dn={dn} view={view} access={access} />}
+      </main>
+    </>
+  );
+}
+
+function Shut(): JSX.Element {
+  if (useCell(session)) {
+    return (
+      <Empty icon="domain" title="Nothing to show">
+        <p>The base entry does not exist, or this account may not see it.</p>
+      </Empty>
+    );
+  }
+  return (
+    <Empty icon="key" title="Sign in to see this directory">
+      <p>It shows nothing to anonymous visitors.</p>
+      <button type="button" class="primary" onClick={() => signInReason.set('asked')}>
+        Sign in
+      </button>
+    </Empty>
+  );
+}

@@ -1,0 +1,77 @@
+import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
+import { type Attribute, type Entry, holdsDns } from '../data/model.ts';
+import { hrefOf } from '../data/route.ts';
+import { countOf, sizeOf } from '../ui/format.ts';
+
+/** What people look for comes first; the rest follows by name. */
+const LEADING = [
+  'cn',
+  'displayname',
+  'givenname',
+  'sn',
+  'uid',
+  'title',
+  'mail',
+  'telephonenumber',
+  'manager',
+];
+
+export function inReadingOrder(attributes: readonly Attribute[]): Attribute[] {
+  const rank = ({ name }: Attribute): number => {
+    const place = LEADING.indexOf(name.toLowerCase());
+    return place >= 0 ? place : LEADING.length + Number(name === 'objectClass');
+  };
+  return attributes.toSorted((a, b) => rank(a) - rank(b) || a.name.localeCompare(b.name));
+}
+
+export function Attributes({ entry }: { entry: Entry }): JSX.Element {
+  const all = inReadingOrder(entry.attributes ?? []);
+  const operational = all.filter(({ type }) => type?.operational);
+  return (
+    <section class="panel attributes" aria-label="Attributes">
+      {all.length === 0 && <p class="none">No attributes that you may read.</p>}
+      <Table attributes={all.filter(({ type }) => !type?.operational)} />
+      {operational.length > 0 && (
+        <details>
+          <summary>{countOf(operational.length, 'operational attribute')}</summary>
+          <Table attributes={operational} />
+        </details>
+      )}
+    </section>
+  );
+}
+
+function Table({ attributes }: { attributes: readonly Attribute[] }): JSX.Element {
+  return (
+    <dl>
+      {attributes.map((attribute) => (
+        <div key={attribute.name}>
+          <dt title={attribute.type?.description ?? undefined}>{attribute.name}</dt>
+          <Values attribute={attribute} />
+        </div>
+      ))}
+    </dl>
+  );
+}
+
+function Values({ attribute: { name, values, binary, type } }: { attribute: Attribute }): JSX.Element {
+  const [shown, setShown] = useState(8);
+  const show = (value: string): JSX.Element => {
+    if (binary) return <span class="tag">Binary, {sizeOf(value)}</span>;
+    if (name === 'objectClass') return <span class="tag">{value}</span>;
+    if (!holdsDns(type)) return <bdi>{value}</bdi>;
+    // A uniqueMember may end in a bit string.
+    return <a href={hrefOf({ dn: value.replace(/#'[01]*'B$/, '') })}>{value}</a>;
+  };
+  return (
+    <dd class={name === 'objectClass' ? 'tags' : undefined}>
+      {values.slice(0, shown).map(show)}
+      {values.length > shown && (
+        <button type="button" class="link" onClick={() => setShown(shown + 200)}>
+          {countOf(values.length - shown, 'more value')}
+        </button>
+      )}
+    </dd>
+  );
+}

@@ -1,0 +1,112 @@
+import type { JSX } from 'preact';
+import { useEffect } from 'preact/hooks';
+import { changes } from '../data/feed.ts';
+import { useQuery } from '../data/load.ts';
+import { ENTRY, type Entry, kindOf, subtitleOf, valuesOf } from '../data/model.ts';
+import { sameName } from '../data/names.ts';
+import { go, hrefOf } from '../data/route.ts';
+import { Avatar } from '../ui/avatar.tsx';
+import { QueryLink } from '../ui/query-link.tsx';
+import { Empty, Loading, Problem } from '../ui/states.tsx';
+import { type Access, Actions } from './actions.tsx';
+import { Attributes } from './attributes.tsx';
+import { OrgChart, orgChartOf } from './org-chart.tsx';
+import { Related } from './related.tsx';
+import { useTitle } from './title.ts';
+
+interface Props {
+  readonly dn: string;
+  readonly view: string | undefined;
+  readonly access: Access;
+}
+
+export function EntryView({ dn, view, access }: Props): JSX.Element {
+  const operation = { query: ENTRY, variables: { dn } };
+  const loaded = useQuery<{ node: Entry | null }>(operation);
+  const entry = loaded.data?.node;
+  useTitle(entry?.label);
+  useFollowMoves(entry?.dn ?? dn, view);
+
+  if (entry === undefined) return loaded.error ? <Problem {...loaded} /> : <Loading />;
+  if (entry === null) {
+    return (
+      <Empty icon="entry" title="No such entry">
+        <p>
+          <code>{dn}</code> does not exist, or you may not see it.
+        </p>
+        <a class="button" href={hrefOf({})}>
+          Go to the top
+        </a>
+      </Empty>
+    );
+  }
+  const isChart = view === 'org';
+  const hasChart = isChart || kindOf(entry) === 'person' || valuesOf(entry, 'manager').length > 0;
+  return (
+    <>
+      <Problem {...loaded} />
+      <nav class="crumbs" aria-label="Path">
+        {entry.ancestors?.toReversed().map((above) => (
+          <a key={above.dn} href={hrefOf({ dn: above.dn })}>
+            <bdi>{above.label}</bdi>
+          </a>
+        ))}
+      </nav>
+      <header class="entry-head">
+        <Avatar entry={entry} />
+        <div class="identity">
+          <h1>
+            <bdi>{entry.label}</bdi>
+          </h1>
+          <p>
+            <bdi>{subtitleOf(entry)}</bdi>
+          </p>
+          <code>{entry.dn}</code>
+        </div>
+        <Actions entry={entry} access={access} />
+      </header>
+      <nav class="tabs" aria-label="Views">
+        <a href={hrefOf({ dn })} aria-current={!isChart}>
+          Overview
+        </a>
+        {hasChart && (
+          <a href={hrefOf({ dn, view: 'org' })} aria-current={isChart}>
+            Org chart
+          </a>
+        )}
+        <QueryLink operation={isChart ? orgChartOf(dn) : operation} />
+      </nav>
+      {isChart ? <OrgChart entry={entry} /> : <Overview entry={entry} />}
+    </>
+  );
+}
+
+function Overview({ entry }: { entry: Entry }): JSX.Element {
+  const kind = kindOf(entry);
+  return (
+    <div class="overview">
+      <div>
+        <Attributes entry={entry} />
+        {entry.hasChildren && <Related dn={entry.dn} field="children" />}
+      </div>
+      {kind !== 'folder' && kind !== 'domain' && (
+        <aside>
+          {kind === 'group' && <Related dn={entry.dn} field="members" />}
+          <Related dn={entry.dn} field="groups" />
+        </aside>
+      )}
+    </div>
+  );
+}
+
+/** Stays with the entry when someone moves or renames it. */
+function useFollowMoves(dn: string, view: string | undefined): void {
+  useEffect(
+    () =>
+      changes.listen((burst) => {
+        const now = burst.reduce((at, change) => (sameName(change.previousDn, at) && change.dn) || at, dn);
+        if (now !== dn) go({ dn: now, view }, 'replaceState');
+      }),
+    [dn, view],
+  );
+}
