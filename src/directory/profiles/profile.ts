@@ -48,6 +48,10 @@ export interface WriteRules {
   /** The server's own way to set a password, where that is not RFC 3062. */
   readonly passwords?: 'unicodePwd' | 'userPassword';
   isWrongOldPassword?(serverMessage: string): boolean;
+  /** A control with which the server judges a write without making it. It is sent as critical. */
+  readonly noOpControl?: string;
+  /** What the server gets wrong inside a transaction: deleting a parent's last child, or changing a parent. */
+  readonly transactionFlaws?: readonly ('lastChild' | 'newSuperior')[];
   /** Set if the change feed sends out a transaction's writes even when it is rolled back. */
   readonly leakedRollbacks?: {
     /** The control by which the root DSE shows that there is such a feed. */

@@ -2,6 +2,7 @@ import type { Session } from '../session.ts';
 import { affectsBinds, forgetBinds } from './credentials.ts';
 import { KeyTable } from './key-table.ts';
 import type { TreeOptions } from './options.ts';
+import { rehearseDeletes } from './rehearse.ts';
 import type { Plan, Step } from './step.ts';
 import { applyInTransaction } from './transaction.ts';
 import { suitsTransaction } from './transaction-policy.ts';
@@ -25,6 +26,7 @@ export async function apply(session: Session, plan: Plan, options: TreeOptions):
   }
   try {
     if (transaction && (await applyInTransaction(session, { ...plan, steps }, options))) return true;
+    await rehearseDeletes(session, plan, options);
     await applyWithUndo(session, { ...plan, steps }, options);
     return plan.size === 1;
   } finally {

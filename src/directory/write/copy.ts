@@ -49,7 +49,11 @@ export async function copyEntry(session: Session, dn: DnInput, options: CopyOpti
       whole: false,
       onProgress,
     });
-    const atomic = await apply(session, { size: count, bytes, steps: () => spool.read() }, options);
+    const atomic = await apply(
+      session,
+      { size: count, bytes, onlyAdds: true, steps: () => spool.read() },
+      options,
+    );
     return { dn: target, count, countIsExact: true, atomic };
   } finally {
     await spool.close();
@@ -70,7 +74,8 @@ export function copier(
     let attributes = copyableAttributes(server, entry).filter((attribute) => !isUnique(server, attribute));
     let dn = target.toString();
     if (key === source.key) {
-      const rest = keepOldRdn ? attributes : withoutOldName(server, entry, attributes, target);
+      const keepsName = keepOldRdn || String(target.rdn) === String(source.dn.rdn);
+      const rest = keepsName ? attributes : withoutOldName(server, entry, attributes, target);
       attributes = withNamingValues(server, rest, target.rdn);
       if (dryRun) assertFitsSchema(server, dn, attributes);
     } else {

@@ -1,4 +1,5 @@
 import type { Entry } from '../../syntax/entry.ts';
+import { hasCode } from '../../syntax/errors.ts';
 import type { Write } from '../../syntax/value.ts';
 import { ControlOid } from '../../wire/controls.ts';
 import { findAll } from '../read/search.ts';
@@ -8,8 +9,9 @@ import { childHint, everythingAt, hasChildren, inspect } from './inspect.ts';
 import { KeyTable } from './key-table.ts';
 import type { TreeOptions } from './options.ts';
 import { pipeline } from './pipeline.ts';
+import { rehearse } from './rehearse.ts';
 import { hasControl, newDnOf, parentKey, parentOf } from './rules.ts';
-import { assertFitsSchema } from './schema-check.ts';
+import { assertFitsSchema, explain, findViolation } from './schema-check.ts';
 import type { Plan } from './step.ts';
 
 const Mark = Object.freeze({ added: 1, deleted: 2, moved: 3 });
@@ -31,14 +33,22 @@ export async function checkPlan(
   await pipeline(session.server, plan.steps(), async ({ write, line }) => {
     try {
       session.options.signal?.throwIfAborted();
-      // In a real run the server judges, as it may fill in what the subschema requires.
-      if (dryRun && write.kind === 'add') assertFitsSchema(session.server, write.dn, write.attributes);
       await forecast.check(write);
+      if (write.kind === 'add') await checkSchema(session, write, dryRun);
     } catch (error) {
       throw nothingChanged(atLine(error, line));
     }
     onProgress?.({ phase: 'checking', done: ++done, total: plan.size });
   });
+}
+
+async function checkSchema(session: Session, write: Write & { kind: 'add' }, dryRun = false): Promise<void> {
+  const { server } = session;
+  if (dryRun) return assertFitsSchema(server, write.dn, write.attributes);
+  // In a real run the server has the last word, as it may fill in what the subschema requires.
+  if (server.profile.writes.noOpControl === undefined || !findViolation(server, write.attributes)) return;
+  const answer = await rehearse(session, write);
+  if (hasCode(answer, 'SCHEMA_VIOLATION')) throw await explain(session, write, answer);
 }
 
 /** The directory as it would be after the writes so far. */

@@ -40,12 +40,14 @@ export async function importLdif(
   }
   const order = new ImportOrder(server);
   let [size, bytes] = [0, 0];
+  let onlyAdds = true;
   let first: ImportStep | undefined;
   for await (const step of read()) {
     session.options.signal?.throwIfAborted();
     first ??= step;
     order.note(step);
     bytes += sizeOfWrite(step.write);
+    onlyAdds &&= step.write.kind === 'add';
     size++;
     onProgress?.({ phase: 'reading', done: size, total: undefined });
   }
@@ -57,7 +59,7 @@ export async function importLdif(
     onProgress?.({ phase: 'writing', done: 1, total: 1 });
     return { ...result, atomic: true };
   }
-  const plan = { size, bytes, steps: () => order.arrange(read()) };
+  const plan = { size, bytes, onlyAdds, steps: () => order.arrange(read()) };
   await checkPlan(session, plan, options);
   return { ...result, atomic: await apply(session, plan, options) };
 }

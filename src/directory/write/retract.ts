@@ -1,71 +1,45 @@
-import type { Write } from '../../syntax/value.ts';
 import type { Session } from '../session.ts';
-import { inspect } from './inspect.ts';
-import { OpenTransaction } from './open-transaction.ts';
-import { pipeline } from './pipeline.ts';
-import { newDnOf, parentKey, parentOf, transmit } from './rules.ts';
-import { Spool } from './spool.ts';
-import { depthOf, type Plan, sizeOfWrite } from './step.ts';
-
-type Writes = Spool<{ readonly write: Write }>;
+import { newDnOf, transmit } from './rules.ts';
+import { depthOf, type Plan, type Step } from './step.ts';
+import { applyAndUndo } from './undo.ts';
 
 /**
  * OpenLDAP's syncprov sends each write of a commit to replicas and subscribers at once, and does not take
- * it back when a later one fails. This puts them right for the first `count` writes, and changes no data.
+ * it back when a later one fails. This puts them right for the first `count` writes, and then throws
+ * `failure`; or PARTIAL_FAILURE, if something is left of doing so.
  */
-export async function retractFromFeed(session: Session, plan: Plan, count: number): Promise<void> {
+export async function retractFromFeed(
+  session: Session,
+  plan: Plan,
+  count: number,
+  failure: unknown,
+): Promise<never> {
   const { server } = session;
-  const adds: Writes = new Spool();
-  const touches: Writes = new Spool();
   const seen = new Set<string>();
-  try {
-    let index = 0;
-    for await (const { write } of plan.steps()) {
-      if (index++ === count) break;
-      const key = server.keyOf(write.dn);
-      if (!seen.has(key)) {
-        if (write.kind === 'add') adds.add({ write }, sizeOfWrite(write));
-        else touches.add({ write: { kind: 'modify', dn: write.dn, modifications: [] } }, 0, depthOf(key));
-      }
-      seen.add(key);
-      if (write.kind === 'modifyDn') seen.add(server.keyOf(newDnOf(write)));
-      if (adds.full) await adds.spill();
-    }
-    // An empty modify makes the feed send the entry as it really is.
-    for await (const { write } of touches.read()) {
-      await session.run((channel) => transmit(server, channel, write)).catch(() => {});
-    }
-    await addAndDelete(session, adds);
-  } catch {
-    // The failure to report is that of the commit.
-  } finally {
-    await adds.close();
+  const added = new Set<number>();
+  const touched: { dn: string; depth: number }[] = [];
+  let index = 0;
+  for await (const { write } of plan.steps()) {
+    if (index === count) break;
+    const key = server.keyOf(write.dn);
+    if (!seen.has(key) && write.kind === 'add') added.add(index);
+    else if (!seen.has(key)) touched.push({ dn: write.dn, depth: depthOf(key) });
+    seen.add(key);
+    if (write.kind === 'modifyDn') seen.add(server.keyOf(newDnOf(write)));
+    index++;
   }
-}
-
-/** A transaction that comes to nothing, and so tells the feed that these entries are gone. */
-async function addAndDelete(session: Session, adds: Writes): Promise<void> {
-  const { server } = session;
-  const first = await adds.read().next();
-  const transaction = first.done ? undefined : await OpenTransaction.start(session);
-  if (transaction === undefined) return;
-  const possible = new Set<string>();
-  async function* writes(): AsyncGenerator<{ write: Write }> {
-    for await (const { write } of adds.read()) {
-      const key = server.keyOf(write.dn);
-      // Its parent may have been made by a move, which is not repeated.
-      if (!possible.has(parentKey(key)) && (await inspect(session, parentOf(write.dn))) === null) continue;
-      possible.add(key).add(parentKey(key));
-      yield { write };
-    }
-    for await (const { write } of adds.read('backward')) {
-      if (possible.has(server.keyOf(write.dn))) yield { write: { kind: 'delete', dn: write.dn } };
+  // An empty modify makes the feed send the entry as it really is.
+  for (const { dn } of touched.sort((a, b) => a.depth - b.depth)) {
+    await session
+      .run((channel) => transmit(server, channel, { kind: 'modify', dn, modifications: [] }))
+      .catch(() => {});
+  }
+  // Only a real delete tells the feed that an entry is gone, so the adds are made and undone.
+  async function* steps(): AsyncGenerator<Step> {
+    let position = 0;
+    for await (const step of plan.steps()) {
+      if (added.has(position++)) yield step;
     }
   }
-  try {
-    await pipeline(server, writes(), ({ write }, index) => transaction.write(write, index));
-  } catch {
-    return transaction.abort();
-  }
-  await transaction.commit();
+  return applyAndUndo(session, { size: added.size, bytes: 0, steps }, failure);
 }

@@ -16,6 +16,8 @@ export interface Plan {
   readonly size: number;
   /** Roughly what the server must hold of them. */
   readonly bytes: number;
+  /** Saves a pass over the steps in search of others. */
+  readonly onlyAdds?: boolean;
   /** In an order in which they can succeed. Each call gives the same. */
   steps(): AsyncIterable<Step>;
 }

@@ -46,8 +46,10 @@ export async function applyInTransaction(
   });
   if (refusal === undefined) return true;
   const lasting = session.with({ signal: undefined });
-  if (leaksRollbacks(session.server)) await retractFromFeed(lasting, plan, refusal.index ?? plan.size);
-  throw nothingChanged(await refusalError(lasting, plan, refusal));
+  const failure = await refusalError(lasting, plan, refusal);
+  if (leaksRollbacks(session.server))
+    return retractFromFeed(lasting, plan, refusal.index ?? plan.size, failure);
+  throw nothingChanged(failure);
 }
 
 async function assertUnchanged(session: Session, { write, unchanged }: Step): Promise<void> {

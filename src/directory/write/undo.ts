@@ -29,7 +29,7 @@ interface Doubt {
 
 /** The wait for a server to finish what it had of a lost connection, and between tries to reach it. */
 const PAUSE_MS = 250;
-const MAX_TRIES = 4;
+const MAX_TRIES = 2;
 const MAX_RECREATIONS_FOLLOWED = 50_000;
 
 /** Single writes, pipelined. After a failure it takes back what it can, and the error says what is left. */
@@ -38,17 +38,25 @@ export async function applyWithUndo(session: Session, plan: Plan, options: Progr
   try {
     await run.forward();
   } catch (error) {
-    await run.backward();
-    if (run.states.every((state) => state === State.notDone)) throw nothingChanged(error);
-    if (plan.size === 1 && hasCode(error, 'OUTCOME_UNKNOWN')) throw error;
-    throw await partialFailure(plan, run.states, error);
+    throw await run.giveUp(error);
+  } finally {
+    await run.close();
+  }
+}
+
+/** Makes the writes only to take them back, and throws `failure` as `applyWithUndo` would. */
+export async function applyAndUndo(session: Session, plan: Plan, failure: unknown): Promise<never> {
+  const run = new UndoableRun(session, plan, {});
+  try {
+    await run.forward().catch(() => {});
+    throw await run.giveUp(failure);
   } finally {
     await run.close();
   }
 }
 
 class UndoableRun {
-  readonly states: Uint8Array;
+  readonly #states: Uint8Array;
   readonly #session: Session;
   /** Undo goes on when the request has been given up. */
   readonly #lasting: Session;
@@ -60,7 +68,7 @@ class UndoableRun {
   #unreachable = false;
 
   constructor(session: Session, plan: Plan, options: ProgressOptions) {
-    this.states = new Uint8Array(plan.size);
+    this.#states = new Uint8Array(plan.size);
     this.#session = session;
     this.#lasting = session.with({ signal: undefined });
     this.#plan = plan;
@@ -86,23 +94,30 @@ class UndoableRun {
     }
   }
 
-  async backward(): Promise<void> {
+  /** Undoes, and returns the error that tells how things stand. */
+  async giveUp(error: unknown): Promise<unknown> {
+    await this.#backward();
+    if (this.#states.every((state) => state === State.notDone)) return nothingChanged(error);
+    return partialFailure(this.#plan, this.#states, error);
+  }
+
+  async #backward(): Promise<void> {
     await this.#settleDoubts();
-    const total = this.states.reduce((count, state) => count + Number(state === State.done), 0);
+    const total = this.#states.reduce((count, state) => count + Number(state === State.done), 0);
     let done = 0;
     // Earlier steps of another kind stay once one is stuck: the copy of a deleted entry is now the only one.
     let stuckAt: Write['kind'] | undefined;
     await pipeline(this.#session.server, this.#journal.read('backward'), async (note) => {
       const { index, kind } = note;
-      if (this.states[index] === State.notDone) return;
+      if (this.#states[index] === State.notDone) return;
       if (stuckAt !== undefined && (stuckAt !== kind || kind === 'modify' || kind === 'modifyDn'))
         throw new Error('Undo stops here.');
-      if (this.states[index] === State.done && note.reversible)
-        this.states[index] = await this.#reverse(note);
+      if (this.#states[index] === State.done && note.reversible)
+        this.#states[index] = await this.#reverse(note);
       this.#forgiveRecreation(note);
-      if (this.states[index] === State.done || this.states[index] === State.unknown) stuckAt = kind;
+      if (this.#states[index] === State.done || this.#states[index] === State.unknown) stuckAt = kind;
       this.#options.onProgress?.({ phase: 'undoing', done: Math.min(++done, total), total });
-      // Wherever it stops, `states` is true and is reported.
+      // Wherever it stops, `#states` is true and is reported.
     }).catch(() => {});
   }
 
@@ -127,10 +142,10 @@ class UndoableRun {
     );
     try {
       await send();
-      this.states[index] = State.done;
+      this.#states[index] = State.done;
     } catch (error) {
       if (hasCode(error, 'OUTCOME_UNKNOWN')) {
-        this.states[index] = State.unknown;
+        this.#states[index] = State.unknown;
         this.#doubts.set(index, { write, reversal, mayYetArrive: hasCode(error.cause, 'TIMEOUT') });
       }
       throw error;
@@ -141,10 +156,10 @@ class UndoableRun {
   #forgiveRecreation({ index, kind, write }: Note): void {
     const key = this.#session.server.keyOf(write.dn);
     const recreation = this.#recreations.get(key);
-    if (this.states[index] === State.recreated && this.#recreations.size < MAX_RECREATIONS_FOLLOWED) {
+    if (this.#states[index] === State.recreated && this.#recreations.size < MAX_RECREATIONS_FOLLOWED) {
       this.#recreations.set(key, index);
-    } else if (kind === 'add' && this.states[index] === State.notDone && recreation !== undefined) {
-      this.states[recreation] = State.notDone;
+    } else if (kind === 'add' && this.#states[index] === State.notDone && recreation !== undefined) {
+      this.#states[recreation] = State.notDone;
     }
   }
 
@@ -152,8 +167,8 @@ class UndoableRun {
     if (this.#doubts.size > 0) await sleep(PAUSE_MS);
     for (const [index, { write, reversal, mayYetArrive }] of this.#doubts) {
       const effect = await this.#effectOf(write, reversal);
-      if (effect === true) this.states[index] = State.done;
-      else if (effect === false && !mayYetArrive) this.states[index] = State.notDone;
+      if (effect === true) this.#states[index] = State.done;
+      else if (effect === false && !mayYetArrive) this.#states[index] = State.notDone;
     }
   }
 

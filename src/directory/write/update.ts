@@ -1,5 +1,5 @@
 import { Dn, type DnInput } from '../../syntax/dn/dn.ts';
-import { badInput, hasResult } from '../../syntax/errors.ts';
+import { badInput, hasCode, hasResult } from '../../syntax/errors.ts';
 import { OPERATIONS } from '../../syntax/ldif/record.ts';
 import type { Attribute, Modification } from '../../syntax/value.ts';
 import { isSecret } from '../secrets.ts';
@@ -101,22 +101,23 @@ export async function saveEntry(
   name: DnInput,
   attributes: AttributesInput,
   options: SaveOptions = {},
-): Promise<'added' | 'updated'> {
+): Promise<void> {
   const { server } = session;
   const dn = Dn.parse(name);
   const given = encodeAttributes(server, attributes);
-  if ((await inspect(session, dn)) === null) {
-    try {
-      await addEntry(session, dn, given);
-      return 'added';
-    } catch (error) {
-      // It is hidden from the caller, or another writer was quicker.
-      if (!hasResult(error, 'entryAlreadyExists')) throw error;
-    }
-  }
   const set = withNamingValues(server, given, dn.rdn).slice(0, given.length);
-  await updateEntry(session, dn, { set }, options);
-  return 'updated';
+  const update = (): Promise<void> => updateEntry(session, dn, { set }, options);
+  if ((await inspect(session, dn)) !== null) return update();
+  try {
+    await addEntry(session, dn, given);
+  } catch (error) {
+    // Another writer was quicker, or the entry is hidden: a server may find fault with an add before it looks.
+    if (hasResult(error, 'entryAlreadyExists')) return update();
+    if (!hasResult(error, 'objectClassViolation', 'insufficientAccessRights')) throw error;
+    await update().catch((second: unknown) =>
+      Promise.reject(hasCode(second, 'OUTCOME_UNKNOWN') ? second : error),
+    );
+  }
 }
 
 function namingKeys(server: Server, { rdn }: Dn): string[] {
