@@ -2,7 +2,7 @@ import type { Server } from '../../directory/server.ts';
 import { importLdif } from '../../directory/write/import.ts';
 import type { TreeResult } from '../../directory/write/options.ts';
 import { newDnOf } from '../../directory/write/rules.ts';
-import { hasCode, LdapError } from '../../syntax/errors.ts';
+import { LdapError } from '../../syntax/errors.ts';
 import type { LdifRecord } from '../../syntax/ldif/read.ts';
 import { warnOfClearText, withDirectory } from '../directory.ts';
 import { Failure } from '../failure.ts';
@@ -44,13 +44,7 @@ export async function run(configuration: Configuration, path = '-'): Promise<voi
     await print(`${summaryOf(result, dryRun)}\n`);
   } catch (error) {
     if (!(error instanceof LdapError)) throw error;
-    // Only the steps that write say what they have left behind.
-    const isSettled =
-      hasCode(error, 'PARTIAL_FAILURE', 'OUTCOME_UNKNOWN') || error.message.includes(UNCHANGED);
-    throw new Failure(
-      isSettled ? error.message : `${error.message.replace(/\.$/, '')}. ${UNCHANGED}`,
-      status,
-    );
+    throw new Failure(withOutcome(error), status);
   } finally {
     await input.close();
   }
@@ -64,4 +58,10 @@ function assertRecordInsideBase(configuration: Configuration, server: Server, re
 function summaryOf({ count }: TreeResult, dryRun: boolean | undefined): string {
   const records = counted(count, 'record', 'records');
   return dryRun ? `Checked ${records}. Nothing was written.` : `Imported ${records}.`;
+}
+
+/** Only the steps that write say what they have left behind. */
+function withOutcome({ code, message }: LdapError): string {
+  const isTold = code === 'PARTIAL_FAILURE' || code === 'OUTCOME_UNKNOWN' || message.includes(UNCHANGED);
+  return isTold ? message : `${message.replace(/\.$/, '')}. ${UNCHANGED}`;
 }
