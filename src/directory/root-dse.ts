@@ -1,4 +1,12 @@
 import type { Entry } from '../syntax/entry.ts';
+import {
+  type ActiveDirectoryRootDse,
+  activeDirectoryRootDse,
+  type EDirectoryRootDse,
+  eDirectoryRootDse,
+  type OpenLdapRootDse,
+  openLdapRootDse,
+} from './vendors/root-dses.ts';
 
 export type ServerType = 'GENERIC' | 'OPENLDAP' | 'ACTIVE_DIRECTORY' | 'EDIRECTORY' | 'DS389';
 
@@ -11,6 +19,19 @@ export class RootDse {
   constructor(entry: Entry, serverType: ServerType) {
     this.entry = entry;
     this.serverType = serverType;
+  }
+
+  /** Undefined on any other server, as are `activeDirectory` and `eDirectory`. */
+  get openLdap(): OpenLdapRootDse | undefined {
+    return this.serverType === 'OPENLDAP' ? openLdapRootDse(this.entry) : undefined;
+  }
+
+  get activeDirectory(): ActiveDirectoryRootDse | undefined {
+    return this.serverType === 'ACTIVE_DIRECTORY' ? activeDirectoryRootDse(this.entry) : undefined;
+  }
+
+  get eDirectory(): EDirectoryRootDse | undefined {
+    return this.serverType === 'EDIRECTORY' ? eDirectoryRootDse(this.entry) : undefined;
   }
 
   get vendorName(): string | undefined {

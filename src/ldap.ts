@@ -1,0 +1,50 @@
+/// <reference types="node" preserve="true" />
+/// <reference lib="esnext.disposable" preserve="true" />
+
+export { type AccountForm, type AccountOptions, ForeignDomainError } from './directory/accounts.ts';
+export { Directory } from './directory/client/directory.ts';
+export type {
+  CallOptions,
+  CopyOptions,
+  DeleteOptions,
+  DirectoryOptions,
+  ExportOptions,
+  GetOptions,
+  ImportOptions,
+  MoveOptions,
+  PasswordOptions,
+  ReferralOptions,
+  SearchOptions,
+  UpdateOptions,
+} from './directory/client/options.ts';
+export type { Search } from './directory/client/search.ts';
+export type { Change, Feed, WatchOptions } from './directory/feed/watch.ts';
+export { Node } from './directory/node/node.ts';
+export type { NodeJson } from './directory/node/serial.ts';
+export type { SortKey } from './directory/read/ordering.ts';
+export type { Scope } from './directory/read/search.ts';
+export type { RootDse, ServerType } from './directory/root-dse.ts';
+export type { AttributesInput } from './directory/write/attributes.ts';
+export type { Progress, TreeResult } from './directory/write/options.ts';
+export type { Changes } from './directory/write/update.ts';
+export { Dn, type DnInput } from './syntax/dn/dn.ts';
+export type { Rdn, RdnInput } from './syntax/dn/rdn.ts';
+export { Entry } from './syntax/entry.ts';
+export { type ErrorCode, LdapError } from './syntax/errors.ts';
+export { Filter, type FilterInput } from './syntax/filter/filter.ts';
+export { type LdifRecord, type LdifSource, type ParseLdifOptions, parseLdif } from './syntax/ldif/read.ts';
+export { type FormatLdifOptions, formatLdif, type LdifInput } from './syntax/ldif/write.ts';
+export { type PasswordHash, Passwords } from './syntax/passwords.ts';
+export type { ResultName } from './syntax/result-codes.ts';
+export type {
+  AttributeType,
+  DitContentRule,
+  MatchingRule,
+  MatchingRuleUse,
+  ObjectClass,
+  Syntax,
+} from './syntax/subschema/model.ts';
+export { Subschema } from './syntax/subschema/subschema.ts';
+export type { Attribute, Modification, Value } from './syntax/value.ts';
+export type { TypedValue, ValueInput, ValueKind } from './syntax/values/codec.ts';
+export { Values } from './syntax/values/values.ts';
