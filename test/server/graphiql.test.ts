@@ -4,7 +4,7 @@ import { authorization, startGateway, type TestGateway } from '../support/gatewa
 import { ldapsearch } from '../support/ldap-tools.ts';
 import { startTestSlapd, type TestSlapd } from '../support/slapd.ts';
 
-const WAIT = { timeout: 40_000 };
+const WAIT = { timeout: 30_000 };
 let slapd: TestSlapd;
 let api: TestGateway;
 let browser: Browser;
@@ -21,6 +21,7 @@ async function open(search = '') {
   );
   page.on('console', (message) => message.type() === 'error' && problems.push(message.text()));
   await page.goto(`${api.origin}/ldap/graphql${search}`);
+  await page.locator('.graphiql-query-editor .view-line').first().waitFor();
   return { page, problems };
 }
 

@@ -84,7 +84,7 @@ describe('the framer', () => {
       const framed = frame(ends.map((end, index) => stream.subarray(ends[index - 1] ?? 0, end)));
       return !framed.holdsBytes && messages.every((each, index) => framed.messages[index]?.equals(each));
     });
-    fc.assert(property, SEEDED);
+    fc.assert(property, { ...SEEDED, numRuns: 300 });
   });
 });
 

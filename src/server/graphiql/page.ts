@@ -37,6 +37,9 @@ YogaGraphiQL.renderYogaGraphiQL(document.getElementById('root'), {
 });
 `;
 
+/** GraphiQL's drag offset can move a tab away as it gets the focus, so that the click misses it. */
+const STEADY_TABS = '.graphiql-tab { transform: none !important; }';
+
 export function serveGraphiql(response: ServerResponse, path: string, settings: Settings, baseDn?: Dn): void {
   const files = path.endsWith('/') ? '../graphiql' : 'graphiql';
   const tabs = JSON.stringify(graphiqlTabs(settings, baseDn)).replaceAll('<', '\\u003c');
@@ -84,7 +87,7 @@ async function loadFiles(): Promise<Files> {
   const texts = {
     'start.js': START,
     'graphiql.js': bundle.js,
-    'graphiql.css': bundle.css,
+    'graphiql.css': bundle.css + STEADY_TABS,
     'editor-worker.js': bundle.editorWorkerService,
     'json-worker.js': bundle.jsonWorker,
     'graphql-worker.js': bundle.graphqlWorker,

@@ -93,6 +93,7 @@ export class PasswordChecker {
   }
 
   #isFlooded({ service, network, username }: Attempt): boolean {
+    if (this.#byAddress.isEmpty && this.#byName.isEmpty) return false;
     const refusals =
       this.#byAddress.refusals(network) +
       this.#byName.refusals(`${network} ${nameKey(service.server, username)}`);

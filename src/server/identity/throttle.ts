@@ -51,6 +51,10 @@ export class Throttle {
     }
   }
 
+  get isEmpty(): boolean {
+    return this.#tallies.size === 0;
+  }
+
   /** Attempts that were turned away in this window. */
   refusals(key: string): number {
     const tally = this.#tallies.peek(key);
