@@ -32,7 +32,7 @@ export function modificationsOf(
     const [removed, added] = [without(before, after), without(after, before)];
     if (removed.length + added.length === 0) return [];
     // These need no equality rule, which some attributes lack.
-    if (base64 || (before.length <= 1 && removed.length === before.length)) {
+    if (base64 || (before.length === 1 && removed.length === 1)) {
       return [{ operation: 'REPLACE', name, values: after, base64 }];
     }
     const held = valuesOf({ attributes: current }, name);

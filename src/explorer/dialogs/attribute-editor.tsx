@@ -21,6 +21,7 @@ function blank(name: string, type?: AttributeType): Attribute {
 
 export function AttributeEditor({ draft, onDraft, rules, omitted = [], naming }: Props): JSX.Element {
   const [wanted, setWanted] = useState('');
+  const [initialCount] = useState(draft.length);
   const [added, setAdded] = useState<string>();
   const isIn = (list: readonly { name: string }[], name: string): boolean =>
     list.some((each) => sameName(each.name, name));
@@ -28,7 +29,9 @@ export function AttributeEditor({ draft, onDraft, rules, omitted = [], naming }:
   const required = rules.must.map(
     (type) => draft.find(({ name }) => sameName(name, type.name)) ?? blank(type.name, type),
   );
-  const rows = [...required, ...draft.filter(({ name }) => !isIn(required, name))].filter(isShown);
+  // A row keeps its place when it is first typed in, and so its focus.
+  const ordered = [...draft.slice(0, initialCount), ...required, ...draft];
+  const rows = [...new Set(ordered)].filter(isShown);
   const offered = rules.may.filter((type) => isShown(type) && !isIn(rows, type.name));
 
   const put = (row: Attribute): void =>

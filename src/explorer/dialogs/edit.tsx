@@ -14,6 +14,9 @@ const UPDATE = `mutation Update($dn: DN!, $modifications: [Modification!], $ifVe
   updateNode(dn: $dn, modifications: $modifications, ifVersion: $ifVersion) { dn }
 }`;
 
+/** They have a dialog of their own. Here, a new one would join the old, which the user cannot see. */
+const PASSWORDS = ['userPassword', 'unicodePwd'];
+
 function editable({ attributes }: Entry): Attribute[] {
   return inReadingOrder(
     (attributes ?? []).filter(({ type }) => !type || (type.writable && !type.operational)),
@@ -52,7 +55,13 @@ export function EditDialog({ entry }: { entry: Entry }): JSX.Element {
       notice={hasConflict && <Conflict theirs={differences(original, editable(current))} />}
       submit={submit}
     >
-      <AttributeEditor draft={draft} onDraft={setDraft} rules={rules} naming={readRdn(entry.rdn)} />
+      <AttributeEditor
+        draft={draft}
+        onDraft={setDraft}
+        rules={rules}
+        omitted={PASSWORDS}
+        naming={readRdn(entry.rdn)}
+      />
     </Dialog>
   );
 }

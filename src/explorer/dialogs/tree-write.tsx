@@ -1,4 +1,5 @@
 import type { JSX } from 'preact';
+import { useRef } from 'preact/hooks';
 import { request } from '../data/api.ts';
 import { useLoad } from '../data/load.ts';
 import { countOf } from '../ui/format.ts';
@@ -30,10 +31,12 @@ export function useTreeWrite(
     const operation = { query, variables: { ...variables, ...overrides } };
     return (await request<{ result: Outcome }>(operation, signal)).result;
   };
+  // The write's own changes are no reason to count again.
+  const isRunning = useRef(false);
   const trial = useLoad(
     JSON.stringify(variables ?? null),
     async (signal) => variables && send({ dryRun: true }, signal),
-    { delay: 250, concerns: ({ kind }) => kind !== 'UPDATED' },
+    { delay: 250, concerns: ({ kind }) => kind !== 'UPDATED' && !isRunning.current },
   );
   const count = trial.error ? undefined : trial.data?.count;
   const counted = count === undefined ? undefined : entries(count);
@@ -47,7 +50,14 @@ export function useTreeWrite(
         {text}
       </p>
     ),
-    // Where one entry was shown, children that have appeared since are not swept along.
-    run: () => send({ dryRun: false, recursive: (count ?? 0) > 1 }),
+    async run() {
+      isRunning.current = true;
+      try {
+        // Where one entry was shown, children that have appeared since are not swept along.
+        return await send({ dryRun: false, recursive: (count ?? 0) > 1 });
+      } finally {
+        isRunning.current = false;
+      }
+    },
   };
 }

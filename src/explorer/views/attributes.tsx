@@ -56,7 +56,7 @@ function Table({ attributes }: { attributes: readonly Attribute[] }): JSX.Elemen
 }
 
 function Values({ attribute: { name, values, binary, type } }: { attribute: Attribute }): JSX.Element {
-  const [shown, setShown] = useState(8);
+  const [shown, setShown] = useState(12);
   const show = (value: string): JSX.Element => {
     if (binary) return <span class="tag">Binary, {sizeOf(value)}</span>;
     if (name === 'objectClass') return <span class="tag">{value}</span>;

@@ -28,7 +28,7 @@ export function SearchBox(): JSX.Element {
         ref={input}
         type="search"
         aria-label="Search"
-        placeholder="Search the directory"
+        placeholder="Search"
         dir="auto"
         spellcheck={false}
         value={q ?? ''}

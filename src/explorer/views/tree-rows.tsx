@@ -20,7 +20,7 @@ export interface TreeState {
 }
 
 const CHILDREN = `query Children($dn: DN!, $after: String) {
-  list: search(base: $dn, scope: ONE_LEVEL, first: 50, after: $after) {
+  list: search(base: $dn, scope: ONE_LEVEL, first: 100, after: $after) {
     nodes { ...Row }
     ${PAGE_INFO}
   }
