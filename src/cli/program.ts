@@ -8,6 +8,8 @@ import { Configuration } from './settings/values.ts';
 
 const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
 
+const ALL_SETTINGS = COMMANDS.flatMap(({ groups }) => groups).flatMap(settingsOf);
+
 export async function run(args: readonly string[], env: NodeJS.ProcessEnv): Promise<void> {
   const program = new Command('dirgraph')
     .description('A GraphQL API over any LDAP directory.')
@@ -37,7 +39,7 @@ function addCommand(program: Command, entry: CommandEntry, env: NodeJS.ProcessEn
   command.addHelpText('after', secretsHelp(entry.groups));
   command.action(async () => {
     const configuration = new Configuration(entry.groups.flatMap(settingsOf), flags, env);
-    warnOfStrayVariables(COMMANDS.flatMap(({ groups }) => groups).flatMap(settingsOf), env);
+    warnOfStrayVariables(ALL_SETTINGS, env);
     await (await entry.load()).run(configuration, command.args[0]);
   });
 }
@@ -80,6 +82,10 @@ function secretsHelp(groups: readonly Group[]): string {
 function mistakeOf({ message }: CommanderError): string {
   const [problem = '', suggestion] = message.replace(/^error: /, '').split('\n(Did you mean');
   const withoutValue = problem.replace(/^(unknown option '(?:--[^=]*(?==)|-[^-])).*/s, "$1'");
+  const flag = /^unknown option '--(no-)?([^=']+)=/.exec(problem)?.[2];
+  if (ALL_SETTINGS.some(({ name, kind }) => name === flag && kind.placeholder === undefined)) {
+    return `--${flag} takes no value. Give it alone, or leave it out.`;
+  }
   const isSecret = /^unknown option '(-[wW]|--pass[\w-]*)'/.test(withoutValue);
   const hint = suggestion ? `Did you mean${suggestion.slice(0, -1)}` : 'See --help.';
   return `${withoutValue.replace(/\.$/, '')}. ${isSecret ? 'Set LDAP_BIND_PASSWORD instead.' : hint}`;
