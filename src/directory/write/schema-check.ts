@@ -66,14 +66,20 @@ export function assertFitsSchema(server: Server, dn: string, attributes: readonl
 export async function explain(session: Session, write: Write, error: unknown): Promise<unknown> {
   if (!(error instanceof LdapError) || error.ldapCode === undefined) return error;
   const { server } = session;
-  // Active Directory answers noSuchAttribute for a type that it does not know.
-  const unknownType =
-    error.resultName === 'noSuchAttribute' &&
-    writtenAttributes(write).some(({ name }) => !server.mayKnow(name));
-  if (error.code !== 'SCHEMA_VIOLATION' && !unknownType) return error;
+  // Active Directory has these two for an unknown type, and for some attributes that a class does not allow.
+  const vague = error.resultName === 'noSuchAttribute' || error.resultName === 'operationsError';
+  if (error.code !== 'SCHEMA_VIOLATION' && !vague) return error;
   const attributes = await resultOf(session, write).catch(() => undefined);
   if (attributes === undefined) return error;
-  const violation = findViolation(server, attributes) ?? blamedByServer(server, write, attributes, error);
+  const found = findViolation(server, attributes);
+  // An attribute that the write does not name may only look missing, as the caller cannot read it.
+  const relevant =
+    error.resultName === 'objectClassViolation' ||
+    writtenAttributes(write).some(
+      ({ name }) => found && descriptionKey(server, name) === descriptionKey(server, found.attribute),
+    );
+  const violation =
+    (relevant ? found : undefined) ?? (vague ? undefined : blamedByServer(server, write, attributes, error));
   if (violation === undefined) return error;
   const { problem, ...details } = violation;
   return amend(error, { code: 'SCHEMA_VIOLATION', message: `${problem} ${error.message}`, details });

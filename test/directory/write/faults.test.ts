@@ -19,6 +19,7 @@ const isWrite = ({ kind, bytes }: ProxiedRequest) =>
 
 let slapd: TestSlapd;
 let serial = 0;
+const discovered = new Map<TestSlapd, Session['server']>();
 
 beforeAll(async () => {
   slapd = await startTestSlapd({
@@ -46,7 +47,8 @@ async function arrange(marked?: number, mark?: string, server = slapd) {
   const [source, target] = [`ou=source,${home}`, `ou=target,${home}`];
   await ldapadd(server, unit(home) + chain(source, marked, mark).join(''));
   const proxy = await startProxy(server.url);
-  const { session, close } = await connect({ url: proxy.url, ...WRITER });
+  const { session, close } = await connect({ url: proxy.url, ...WRITER }, discovered.get(server));
+  discovered.set(server, session.server);
   const state = () => snapshot(server, home);
   const dispose = async () => {
     close();

@@ -6,7 +6,7 @@ import { LdapError } from '../../../src/syntax/errors.ts';
 import { Connector } from '../../../src/wire/connector.ts';
 import { Credential } from '../../../src/wire/credential.ts';
 import { Pool } from '../../../src/wire/pool.ts';
-import { ldapsearch, readEntry, type Target } from '../../support/ldap-tools.ts';
+import { ldapsearch, type Target, ToolError } from '../../support/ldap-tools.ts';
 
 export const BASE = 'dc=example,dc=com';
 
@@ -17,14 +17,15 @@ export const SHOW_THE_REST = ['access to dn.base="" by * read', 'access to dn.ba
 export const NO_TRANSACTIONS = hidden('supportedExtension', '1.3.6.1.1.21.1');
 export const NO_ASSERTIONS = hidden('supportedControl', '1.3.6.1.1.12');
 
-export async function connect({ url, bindDn = '', password = '' }: Target) {
+/** `known` saves reading the subschema again. */
+export async function connect({ url, bindDn = '', password = '' }: Target, known?: Server) {
   const pool = new Pool(new Connector({ url }));
   const first = new Session({
     pool,
     server: Server.unknown,
     credential: Credential.simple(bindDn, password),
   });
-  return { session: first.with({ server: await discover(first) }), close: () => pool.close() };
+  return { session: first.with({ server: known ?? (await discover(first)) }), close: () => pool.close() };
 }
 
 export const unit = (dn: string, ...lines: string[]) =>
@@ -44,16 +45,14 @@ export const person = (dn: string, ...lines: string[]) =>
 
 /** What ldapsearch finds at and under `base`, by DN relative to it, with each value's bytes. */
 export async function snapshot(target: Target, base: string, attributes = ['*', 'ref']) {
-  const [root] = await ldapsearch(target, { base, scope: 'base', attributes: ['1.1'], args: ['-M'] }).catch(
-    async (error) => {
-      if ((await readEntry(target, base)) !== undefined) throw error;
-      return [];
-    },
-  );
-  const entries = root ? await ldapsearch(target, { base, attributes, args: ['-M'] }) : [];
+  const entries = await ldapsearch(target, { base, attributes, args: ['-M'] }).catch((error) => {
+    if (error instanceof ToolError && error.ldapCode === 32) return [];
+    throw error;
+  });
+  const baseLength = entries.reduce((least, { dn }) => Math.min(least, dn.length), Number.POSITIVE_INFINITY);
   return Object.fromEntries(
     entries.map(({ dn, attributes }) => [
-      dn.slice(0, Math.max(0, dn.length - (root?.dn.length ?? 0) - 1)),
+      dn.slice(0, Math.max(0, dn.length - baseLength - 1)),
       Object.fromEntries(
         Object.entries(attributes).map(([name, values]) => [
           name,
