@@ -1,5 +1,6 @@
 /// <reference types="node" preserve="true" />
 /// <reference lib="esnext.disposable" preserve="true" />
+/// <reference types="@pothos/core" preserve="true" />
 
 export type { Builder } from './graph/builder.ts';
 export type { GraphContext } from './graph/request.ts';

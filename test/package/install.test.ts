@@ -1,0 +1,139 @@
+import { execFile, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync } from 'node:fs';
+import { cp, mkdir, mkdtemp, rm, symlink, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { promisify } from 'node:util';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { eventually } from '../support/cli.ts';
+import { clientOf } from '../support/gateway.ts';
+
+const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+const INSTALL = ['install', '--prefer-offline', '--no-audit', '--no-fund'];
+const ORG_CHART =
+  '{ account(name: "ada") { label directReports { nodes { label directReports { totalCount } } } } }';
+const PATIENCE = 400_000;
+// What `npm run` adds would lead npm and npx back to the checkout.
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(
+    ([name]) => !/^(npm_(package|lifecycle|config_local_prefix)|LDAP_|DIRGRAPH_|GIT_)/.test(name),
+  ),
+);
+let folder: string;
+let tarball: string;
+let packed: string[];
+
+async function run(cwd: string, [program = '', ...args]: string[], more = {}) {
+  try {
+    return (await promisify(execFile)(program, args, { cwd, env: { ...env, ...more } })).stdout;
+  } catch (cause) {
+    throw new Error(`${program} failed: ${(cause as { stdout: string }).stdout}`, { cause });
+  }
+}
+
+async function newProject(name: string, ...packages: string[]) {
+  const project = join(folder, name);
+  await mkdir(project);
+  await writeFile(join(project, 'package.json'), '{ "type": "module", "private": true }');
+  await run(project, ['npm', ...INSTALL, ...packages]);
+  return project;
+}
+
+/** The work tree as one commit, so that nothing here builds or installs in the checkout. */
+async function copyTree(source: string) {
+  const files = await run(ROOT, ['git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard']);
+  for (const file of files.split('\0').filter((name) => name !== '' && existsSync(join(ROOT, name))))
+    await cp(join(ROOT, file), join(source, file));
+  const git = [
+    'git',
+    '-c',
+    'user.name=Test',
+    '-c',
+    'user.email=test@example.com',
+    '-c',
+    'commit.gpgsign=false',
+  ];
+  for (const args of [
+    ['init', '-q'],
+    ['add', '.'],
+    ['commit', '-qm', 'Copy'],
+  ])
+    await run(source, [...git, ...args]);
+  await symlink(join(ROOT, 'node_modules'), join(source, 'node_modules'));
+}
+
+beforeAll(async () => {
+  folder = await mkdtemp(join(tmpdir(), 'dirgraph-package-'));
+  const source = join(folder, 'source');
+  await copyTree(source);
+  const [{ filename, files }] = JSON.parse(await run(source, ['npm', 'pack', '--json']));
+  tarball = join(source, filename);
+  packed = files.map(({ path }: { path: string }) => path);
+  await Promise.all([
+    newProject('tarball', tarball),
+    newProject('git', `git+${pathToFileURL(source)}`),
+    newProject('compiler', 'typescript@5'),
+  ]);
+}, PATIENCE);
+afterAll(() => rm(folder, { recursive: true, force: true }), PATIENCE);
+
+/** npx does not pass a signal on to its command, so the two get a process group of their own. */
+async function npxDemo(cwd: string) {
+  const child = spawn('npx', ['--no', 'dirgraph', 'demo', '--port', '0'], { cwd, env, detached: true });
+  const closed = once(child, 'close');
+  let output = '';
+  for (const stream of [child.stdout, child.stderr]) {
+    stream.on('data', (text) => {
+      output += text;
+    });
+  }
+  const stop = async () => {
+    if (child.pid !== undefined && child.exitCode === null) process.kill(-child.pid, 'SIGTERM');
+    await closed;
+  };
+  await eventually(() => expect(output).toContain('Ctrl-C')).catch(async (error) => {
+    await stop();
+    throw error;
+  });
+  const [url = '', ldapUrl] = [/http:\S+\/graphql/, /ldap:\/\/\S+/].map(
+    (pattern) => pattern.exec(output)?.[0],
+  );
+  return { url, ldapUrl, [Symbol.asyncDispose]: stop };
+}
+
+test('the tarball holds the build, the licence and the docs, and publint passes', async () => {
+  expect(packed).toEqual(expect.arrayContaining(['LICENSE', 'dist/ldap.d.ts', 'dist/explorer/index.html']));
+  expect(packed.filter((path) => /^(src|test|bench|scripts|\.)/.test(path))).toEqual([]);
+  expect(await run(ROOT, ['npx', '--no', '--', 'publint', 'run', tarball, '--strict'])).toContain('All good');
+});
+
+describe.each([
+  ['tarball', 7, () => ROOT],
+  ['git', 5, () => join(folder, 'compiler')],
+])('installed from the %s', (name, version, compilerHome) => {
+  test(`the demo answers, and a program compiles with TypeScript ${version} and runs`, {
+    timeout: PATIENCE,
+  }, async () => {
+    const project = join(folder, name);
+    await using demo = await npxDemo(project);
+    const { account } = await clientOf(demo.url).data(ORG_CHART);
+    expect(account.label).toBe('Ada Lovelace');
+    expect(account.directReports.nodes).toContainEqual({
+      label: 'Grace Hopper',
+      directReports: { totalCount: 8 },
+    });
+    expect(await (await fetch(new URL('/', demo.url))).text()).toContain('<html');
+
+    const compilerOptions = { target: 'es2022', module: 'nodenext', strict: true, skipLibCheck: false };
+    await writeFile(join(project, 'tsconfig.json'), JSON.stringify({ compilerOptions }));
+    await cp(new URL('program.ts', import.meta.url), join(project, 'program.ts'));
+    const tsc = [process.execPath, join(compilerHome(), 'node_modules/typescript/bin/tsc')];
+    expect(await run(project, [...tsc, '--version'])).toContain(`Version ${version}.`);
+    await run(project, tsc);
+    expect(await run(project, [process.execPath, 'program.js'], { LDAP_URL: demo.ldapUrl })).toBe(
+      'Grace Hopper {"data":{"account":{"shout":"LOVELACE"}}}\n',
+    );
+  });
+});
