@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { differences, modificationsOf } from '../../src/explorer/data/draft.ts';
 import { rdnOf, readRdn, splitDn, wordsFilter } from '../../src/explorer/data/names.ts';
+import { timeOf } from '../../src/explorer/ui/format.ts';
 import { Dn } from '../../src/syntax/dn/dn.ts';
 
 const text = fc.string({ unit: fc.constantFrom(...'ab2C ,+"\\<>;=#*()%\0\né李😀'), minLength: 1 });
@@ -48,4 +49,9 @@ test.each([
 
 test('a conflict lists an attribute that was removed', () => {
   expect(differences(mail('a'), [])).toEqual(mail(''));
+});
+
+test('a time is shown for people, unless it cannot be read', () => {
+  expect(timeOf('20240615123045.0Z')).toMatch(/\b2024\b.*45/);
+  for (const odd of ['2024061512Z', '20241315123045Z']) expect(timeOf(odd)).toBe(odd);
 });

@@ -85,4 +85,5 @@ const syntaxIn =
 
 // RFC 4517, section 3.3, and RFC 4523.
 export const holdsDns = syntaxIn(12, 34);
+export const holdsTimes = syntaxIn(24);
 export const holdsFiles = syntaxIn(4, 5, 8, 9, 10, 23, 28);

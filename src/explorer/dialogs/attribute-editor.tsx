@@ -82,6 +82,9 @@ export function AttributeEditor({ draft, onDraft, rules, omitted = [], naming }:
           ))}
         </datalist>
       </div>
+      {required.some(isShown) && (
+        <p class="hint">* Required by its classes. Some servers fill in a few themselves.</p>
+      )}
     </>
   );
 }

@@ -24,6 +24,8 @@ export function PasswordDialog({ entry: { dn }, isOwn }: { entry: Entry; isOwn: 
   };
   return (
     <Dialog title="Set password" subject={dn} action="Set password" submit={submit}>
+      {/* So that a password manager does not file it under the account that is signed in. */}
+      <input hidden autocomplete="username" value={dn} />
       {isOwn && <Field label="Current password" value={old} onValue={setOld} secret="current-password" />}
       <Field label="New password" value={password} onValue={setPassword} secret="new-password" />
       <Field label="Repeat it" value={again} onValue={setAgain} secret="new-password" />

@@ -1,8 +1,8 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { type Attribute, type Entry, holdsDns } from '../data/model.ts';
+import { type Attribute, type Entry, holdsDns, holdsTimes } from '../data/model.ts';
 import { hrefOf } from '../data/route.ts';
-import { countOf, sizeOf } from '../ui/format.ts';
+import { countOf, sizeOf, timeOf } from '../ui/format.ts';
 
 /** What people look for comes first; the rest follows by name. */
 const LEADING = [
@@ -60,6 +60,7 @@ function Values({ attribute: { name, values, binary, type } }: { attribute: Attr
   const show = (value: string): JSX.Element => {
     if (binary) return <span class="tag">Binary, {sizeOf(value)}</span>;
     if (name === 'objectClass') return <span class="tag">{value}</span>;
+    if (holdsTimes(type)) return <span title={value}>{timeOf(value)}</span>;
     if (!holdsDns(type)) return <bdi>{value}</bdi>;
     // A uniqueMember may end in a bit string.
     return <a href={hrefOf({ dn: value.replace(/#'[01]*'B$/, '') })}>{value}</a>;
