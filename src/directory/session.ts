@@ -14,7 +14,7 @@ export interface SessionOptions extends ChannelOptions {
 
 /** Keeps one wide query from filling the pool's queue. */
 const MAX_RUNNING = 32;
-/** A restart breaks every pooled connection, and each may be met before its loss is noticed. */
+/** A read that breaks every connection it gets must not go on for ever. */
 const MAX_ATTEMPTS = 4;
 
 /** One identity's access to one directory. It is cheap and holds no connection: make one for each request. */

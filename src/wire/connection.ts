@@ -124,10 +124,12 @@ export class Connection {
     operation.sentAt = operation.heardAt = performance.now();
     this.#sent.set(operation.id, operation);
     if (operation.call.timeout > 0) this.#watch(operation, operation.call.timeout);
-    // Requests made in one turn leave in one system call.
+    // Requests made together leave in one system call. While the server has work, they gather a little longer.
     if (this.#socket.writableCorked === 0) {
       this.#socket.cork();
-      process.nextTick(() => this.#socket.uncork());
+      const flush = (): void => this.#socket.uncork();
+      if (this.#sent.size === 1) process.nextTick(flush);
+      else setImmediate(flush);
     }
     this.#socket.write(operation.message);
   }

@@ -1,8 +1,8 @@
-import { createHmac, randomBytes } from 'node:crypto';
+import { hash, randomBytes } from 'node:crypto';
 import { LdapError } from '../syntax/errors.ts';
 import { externalBindRequest, type Request, simpleBindRequest } from './requests.ts';
 
-const KEY_SECRET = randomBytes(32);
+const KEY_SECRET = randomBytes(32).toString('base64');
 
 /** What a connection is bound with. The password is private, so it cannot reach a log or JSON. */
 export class Credential {
@@ -34,9 +34,7 @@ export class Credential {
   }
 
   static keyOf(name: string, password: string): string {
-    return createHmac('sha256', KEY_SECRET)
-      .update(JSON.stringify([name, password]))
-      .digest('base64');
+    return hash('sha256', JSON.stringify([KEY_SECRET, name, password]), 'base64');
   }
 
   bindRequest(): Request {

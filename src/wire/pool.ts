@@ -317,6 +317,8 @@ export class Pool {
     connection.onClose = () => {
       group.slots.delete(slot);
       this.#slots.delete(slot);
+      // Lost in use: its siblings may be dead too, and a retry must not spend its attempts on them.
+      if (slot.leases > 0 && !slot.retired) for (const sibling of [...group.slots]) this.#retire(sibling);
       this.#dropIfEmpty(group);
       if (this.#needy.size > 0) queueMicrotask(() => this.#serveWaiters());
     };

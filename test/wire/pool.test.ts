@@ -98,6 +98,15 @@ test('paging leases do not share with each other, nor exclusive ones with anythi
   expect(leases[0]?.connection.closed).toBe(true);
 });
 
+test('after a connection is lost in use, a retry gets a new one', async () => {
+  open();
+  const [lost, sibling] = await Promise.all([pool.lease(user(0), 'paging'), pool.lease(user(0), 'paging')]);
+  sibling.release();
+  lost.connection.close();
+  lost.release();
+  expect((await pool.lease(user(0), 'shared')).connection).not.toBe(sibling.connection);
+});
+
 test('idle connections are closed', async () => {
   open({ idleTimeout: 50 });
   await whoAmI(user(0));
