@@ -1,3 +1,4 @@
+import type { TestGateway } from '../support/gateway.ts';
 import { startTestSlapd, type TestSlapdOptions } from '../support/slapd.ts';
 
 export const BASE = 'dc=example,dc=com';
@@ -42,4 +43,8 @@ export function startDirectory(uids: readonly string[], { ldif = '', ...options 
     globalConfig: ['authz-policy to', ...(options.globalConfig ?? [])],
     ldif: unit('people') + serviceAccount + uids.map((uid) => person(uid)).join('') + ldif,
   });
+}
+
+export async function tokenOf(gateway: TestGateway, [username, password]: readonly [string, string]) {
+  return { token: (await gateway.data(LOGIN, { username, password })).login.token as string };
 }
