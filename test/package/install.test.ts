@@ -126,12 +126,25 @@ describe.each([
     });
     expect(await (await fetch(new URL('/', demo.url))).text()).toContain('<html');
 
-    const compilerOptions = { target: 'es2022', module: 'nodenext', strict: true, skipLibCheck: false };
-    await writeFile(join(project, 'tsconfig.json'), JSON.stringify({ compilerOptions }));
-    await cp(new URL('program.ts', import.meta.url), join(project, 'program.ts'));
     const tsc = [process.execPath, join(compilerHome(), 'node_modules/typescript/bin/tsc')];
     expect(await run(project, [...tsc, '--version'])).toContain(`Version ${version}.`);
-    await run(project, tsc);
+    const strictly = [
+      ...tsc,
+      '--target',
+      'es2022',
+      '--module',
+      'nodenext',
+      '--strict',
+      '--skipLibCheck',
+      'false',
+    ];
+    await writeFile(join(project, 'library.ts'), "export * from 'dirgraph/ldap';");
+    await cp(new URL('program.ts', import.meta.url), join(project, 'program.ts'));
+    await Promise.all([
+      run(project, [...strictly, 'library.ts']),
+      // The declarations of lru-cache 10, which those of GraphQL Yoga import, fail this one check.
+      run(project, [...strictly, '--strictBuiltinIteratorReturn', 'false', 'program.ts']),
+    ]);
     expect(await run(project, [process.execPath, 'program.js'], { LDAP_URL: demo.ldapUrl })).toBe(
       'Grace Hopper {"data":{"account":{"shout":"LOVELACE"}}}\n',
     );
