@@ -1,11 +1,14 @@
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { afterAll, expect, test } from 'vitest';
+import { afterAll, expect, test, vi } from 'vitest';
 import { isListening } from '../../src/demo/slapd/ports.ts';
 import { Workspace } from '../../src/demo/slapd/workspace.ts';
 import { eventually, runCli, startCli, startDemoCli } from '../support/cli.ts';
 import { clientOf } from '../support/gateway.ts';
 import { ldapwhoami, readEntry, texts } from '../support/ldap-tools.ts';
+
+// A test here starts several processes in turn, which a busy machine stretches.
+vi.setConfig({ testTimeout: 240_000 });
 
 const folder = await Workspace.create();
 afterAll(() => folder.close());

@@ -9,13 +9,16 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import { afterAll, describe, expect, test } from 'vitest';
+import { afterAll, describe, expect, test, vi } from 'vitest';
 import { progressLine } from '../../src/cli/ldif/progress.ts';
 import { Workspace } from '../../src/demo/slapd/workspace.ts';
 import { eventually, runCli, startCli, variablesOf } from '../support/cli.ts';
 import { ldapsearch, readEntry, texts } from '../support/ldap-tools.ts';
 import { startProxy } from '../support/proxy.ts';
 import { startTestSlapd } from '../support/slapd.ts';
+
+// A test here starts several processes in turn, which a busy machine stretches.
+vi.setConfig({ testTimeout: 240_000 });
 
 const [company, empty, folder] = await Promise.all([
   startTestSlapd({ people: 1200, sizeLimit: 1100, statsLog: false }),

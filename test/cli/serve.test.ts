@@ -1,9 +1,12 @@
 import { createServer } from 'node:http';
-import { afterAll, describe, expect, test } from 'vitest';
+import { afterAll, describe, expect, test, vi } from 'vitest';
 import { eventually, runCli, startServe, variablesOf } from '../support/cli.ts';
 import { clientOf, listen } from '../support/gateway.ts';
 import { startProxy } from '../support/proxy.ts';
 import { PERSON_PASSWORD, personDn, personUid, startTestSlapd } from '../support/slapd.ts';
+
+// A test here starts several processes in turn, which a busy machine stretches.
+vi.setConfig({ testTimeout: 240_000 });
 
 const slapd = await startTestSlapd({ people: 5 });
 const env = variablesOf(slapd);

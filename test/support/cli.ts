@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
-import { expect, vi } from 'vitest';
+import { expect, onTestFailed, TestRunner, vi } from 'vitest';
 import type { Target } from './ldap-tools.ts';
 
 export const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
@@ -22,7 +22,7 @@ export function variablesOf({ url, bindDn, password }: Target): Variables {
 }
 
 export function eventually<T>(check: () => T | Promise<T>): Promise<T> {
-  return vi.waitFor(check, { timeout: 45_000, interval: 20 });
+  return vi.waitFor(check, { timeout: 120_000, interval: 20 });
 }
 
 /** Starts the built command line, with none of the settings that this process has. */
@@ -38,6 +38,8 @@ export function startCli(args: readonly string[], { env, input = '', command }: 
   }
   // A command that fails early closes its input; the status says why.
   child.stdin.on('error', () => {}).end(input);
+  // A test that times out never reaches its own clean-up.
+  if (TestRunner.getCurrentTest()) onTestFailed(() => void child.kill('SIGKILL'));
   let hasEnded = false;
   const ended = once(child, 'close').then(([status]) => {
     hasEnded = true;

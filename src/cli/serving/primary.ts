@@ -85,7 +85,7 @@ export class Primary {
         break;
       case 'listening':
         this.#stages.set(worker, 'listening');
-        if (this.#port === undefined) announce(this.#logger, message.address, this.#values);
+        if (this.#port !== message.address.port) announce(this.#logger, message.address, this.#values);
         this.#port = message.address.port;
         break;
       case 'ready':
