@@ -70,7 +70,8 @@ async function keepFollowing(caller: Session | undefined, signal: AbortSignal): 
     const isPassing = error.code === 'UNAVAILABLE' || error.code === 'TIMEOUT';
     feedState.set({ status: isPassing ? 'connecting' : 'off', reason: error.message });
     if (Date.now() - started > MAX_RETRY_MS) wait = 500;
-    const pause = isPassing ? wait * (1 + Math.random()) : MAX_RETRY_MS;
+    // A refusal is tried again too, as a feed may have become free.
+    const pause = Math.min(isPassing ? wait : wait * 4, MAX_RETRY_MS) * (1 + Math.random());
     await new Promise((resolve) => setTimeout(resolve, pause));
   }
 }
