@@ -184,12 +184,12 @@ export class Connection {
     const id = message.integer();
     const tag = message.peek() ?? 0;
     // RFC 4511 section 4.4.1: the server is about to hang up.
-    if (id === 0) throw new Error(readResult(message, tag).message || 'the server ended the session');
+    if (id === 0) throw new Error(readResult(message, id, tag).message || 'the server ended the session');
     const operation = this.#sent.get(id);
     if (operation === undefined) return;
     operation.heardAt = this.#heardAt;
     if (tag !== ResponseTag.entry && tag !== ResponseTag.reference && tag !== ResponseTag.intermediate) {
-      const result = readResult(message, tag);
+      const result = readResult(message, id, tag);
       this.#finish(operation);
       operation.resolve(result);
     } else if (operation.call.search) {

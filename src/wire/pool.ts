@@ -90,6 +90,10 @@ export class Pool {
     this.#sweeper = setInterval(() => this.#sweep(), Math.min(this.#options.idleTimeout, 5000)).unref();
   }
 
+  get closed(): boolean {
+    return this.#closing.signal.aborted;
+  }
+
   get stats(): PoolStats {
     const busy = [...this.#slots].filter(({ leases }) => leases > 0).length;
     return { connections: this.#slots.size, busy, identities: this.#groups.size, waiting: this.#waiting };

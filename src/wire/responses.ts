@@ -4,6 +4,7 @@ import { type Reader, Tag } from './ber.ts';
 
 /** An LDAPResult, with what ldapts's parser drops: referral URLs, unknown controls and binary values. */
 export interface Result {
+  readonly messageId: number;
   readonly code: number;
   readonly matchedDn: string;
   readonly message: string;
@@ -27,7 +28,7 @@ export const ResponseTag = Object.freeze({
 const NO_CONTROLS: readonly Control[] = Object.freeze([]);
 
 /** RFC 4511 sections 4.1.9 and 4.12. */
-export function readResult(message: Reader, tag: number): Result {
+export function readResult(message: Reader, messageId: number, tag: number): Result {
   const body = message.inside(tag);
   const code = body.integer(Tag.enumerated);
   const matchedDn = body.text();
@@ -36,7 +37,7 @@ export function readResult(message: Reader, tag: number): Result {
   const referrals = body.peek() === 0xa3 ? readUrls(body, 0xa3) : [];
   body.optionalOctets(0x8a);
   const value = body.optionalOctets(0x8b);
-  return { code, matchedDn, message: text, referrals, value, controls: readControls(message) };
+  return { messageId, code, matchedDn, message: text, referrals, value, controls: readControls(message) };
 }
 
 export function readUrls(reader: Reader, tag: number): string[] {

@@ -14,17 +14,8 @@ export function inTransaction(identifier: Uint8Array): Control {
   return { oid: TransactionOid.control, critical: true, value: identifier };
 }
 
-/** Tells `hear` its message id, as a failed commit names the write at fault only by such an id. */
-export function startRequest(hear: (messageId: number) => void): Request {
-  const request = extendedRequest(TransactionOid.start);
-  return {
-    protocolOperation: request.protocolOperation,
-    writeMessage(writer) {
-      // The envelope is still open: a tag and three bytes kept for its length, then the id.
-      hear(new Reader((writer as unknown as { data: Buffer }).data, 4).integer());
-      request.writeMessage(writer);
-    },
-  };
+export function startRequest(): Request {
+  return extendedRequest(TransactionOid.start);
 }
 
 /** Section 2.3: `commit` is true by default, and then left out. */

@@ -43,4 +43,12 @@ test('children in another database are found, though the server says that there 
     },
     { hasChildren: false, childCount: 0, children: { nodes: [] }, descendants: { totalCount: 0 } },
   ]);
+
+  const admin = api.as([slapd.bindDn, slapd.password]);
+  const { deleteNode } = await admin.data(
+    `mutation { deleteNode(dn: "${PARENT}", recursive: true, dryRun: true) { count } }`,
+  );
+  expect(deleteNode.count).toBe(3);
+  await admin.data(`mutation { copyNode(dn: "${PARENT}", to: "ou=twin,${TOP}", recursive: true) { count } }`);
+  expect(await readEntry(slapd, `uid=x,ou=mounted,ou=twin,${TOP}`)).toBeDefined();
 });

@@ -124,7 +124,7 @@ test.each<[string, fc.Arbitrary<Buffer>, (bytes: Buffer) => unknown]>([
   [
     'results',
     fc.constant(hex('30 11 02 01 01 65 0c 0a 01 0a 04 00 04 00 a3 03 04 01 61')),
-    (bytes) => readResult(open(bytes), 0x65),
+    (bytes) => readResult(open(bytes), 1, 0x65),
   ],
   [
     'controls',

@@ -5,6 +5,7 @@ import type { SearchQuery } from '../../wire/requests.ts';
 import type { Result } from '../../wire/responses.ts';
 import { ConnectionLost, resultError } from '../../wire/result-error.ts';
 import type { Channel } from '../channel.ts';
+import { childHint, claimsChildren } from '../read/children.ts';
 import type { Server } from '../server.ts';
 import { type Sighting, sight, sightingAttributes } from './target.ts';
 import type { FeedTuning } from './tuning.ts';
@@ -50,17 +51,15 @@ export interface Stream {
 
 /** With a filter, a second search hears of entries that leave it, and of containers that move. */
 export function streamsOf({ server, root, filter }: SourceContext): Stream[] {
-  const { hasChildrenAttribute } = server.profile;
-  const attributes = [...sightingAttributes(server), ...(hasChildrenAttribute ? [hasChildrenAttribute] : [])];
+  const attributes = [...sightingAttributes(server), ...childHint(server)];
   const query = { base: root, scope: 'sub', attributes, filter: filter ?? Filter.all } as const;
   const matching: Stream = { query, proof: 'match' };
   return filter ? [matching, { query: { ...query, filter: filter.not() }, proof: 'mismatch' }] : [matching];
 }
 
 export function noticeOf(server: Server, entry: Entry, change: WireChange, proof: Notice['proof']): Notice {
-  const { hasChildrenAttribute } = server.profile;
-  const hasChildren = hasChildrenAttribute && entry.text(hasChildrenAttribute);
-  const alone = change === 'delete' || (hasChildren === undefined ? undefined : !/^true$/i.test(hasChildren));
+  const hasChildren = claimsChildren(server, entry);
+  const alone = change === 'delete' || (hasChildren === undefined ? undefined : !hasChildren);
   return { ...sight(server, entry), change, proof, alone };
 }
 

@@ -106,7 +106,6 @@ async function keepRunning(session: Session, target: Target, run: Omit<Run, 'res
   await findAll(session, { base: target.base, scope: 'base', filter: Filter.all, attributes: [] });
   let resuming = false;
   let lostAt: number | undefined;
-  let lastError: unknown;
   const established = (): void => {
     resuming = true;
     lostAt = undefined;
@@ -122,9 +121,7 @@ async function keepRunning(session: Session, target: Target, run: Omit<Run, 'res
     } catch (error) {
       if (lostAt === undefined && performance.now() - startedAt > RETRY_MS.most) pause = RETRY_MS.first;
       lostAt ??= performance.now();
-      // A pool that is closed refuses each time with the very same error.
-      const passing = error !== lastError && (link?.signal.aborted || isPassing(error));
-      lastError = error;
+      const passing = !session.options.pool.closed && (link?.signal.aborted || isPassing(error));
       if (!(resuming && passing) || performance.now() - lostAt > tuning.maxOutage) throw error;
     } finally {
       link?.close();

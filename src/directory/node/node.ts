@@ -16,9 +16,9 @@ import {
 } from '../client/options.ts';
 import type { Search } from '../client/search.ts';
 import { attributeList, searchOptions } from '../client/search-plan.ts';
+import { claimsChildren } from '../read/children.ts';
 import { Server } from '../server.ts';
 import { type AttributesInput, encodeAttributes } from '../write/attributes.ts';
-import { claimsChildren } from '../write/inspect.ts';
 import { parentOf } from '../write/rules.ts';
 import { targetOf } from '../write/target.ts';
 import type { Edit } from './draft.ts';

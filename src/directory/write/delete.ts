@@ -1,10 +1,11 @@
 import { Dn, type DnInput } from '../../syntax/dn/dn.ts';
 import type { Entry } from '../../syntax/entry.ts';
 import { ControlOid } from '../../wire/controls.ts';
+import { childHint } from '../read/children.ts';
 import type { Session } from '../session.ts';
 import { apply } from './apply.ts';
 import { notLeaf } from './failures.ts';
-import { childHint, hasChildren, inspectExisting } from './inspect.ts';
+import { hasChildren, inspectExisting } from './inspect.ts';
 import type { TreeOptions, TreeResult, VersionOptions } from './options.ts';
 import { assertNotBase } from './rules.ts';
 import { assertVersion, send, versionControls, versionSelection } from './send.ts';

@@ -1,11 +1,12 @@
 import { Dn, type DnInput } from '../../syntax/dn/dn.ts';
 import type { Entry } from '../../syntax/entry.ts';
 import { formatLdif, formatLdifRecord } from '../../syntax/ldif/write.ts';
+import { childHint, claimsChildren } from '../read/children.ts';
 import { streamPages } from '../read/stream.ts';
 import type { Server } from '../server.ts';
 import type { Session } from '../session.ts';
 import { notFound } from './failures.ts';
-import { childHint, claimsChildren, everythingAt } from './inspect.ts';
+import { everythingAt } from './inspect.ts';
 import { KeyTable } from './key-table.ts';
 import type { ProgressOptions } from './options.ts';
 import { isPortable, portableSelection } from './portable.ts';

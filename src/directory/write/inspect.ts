@@ -2,6 +2,7 @@ import type { DnInput } from '../../syntax/dn/dn.ts';
 import type { Entry } from '../../syntax/entry.ts';
 import { hasCode } from '../../syntax/errors.ts';
 import { Filter } from '../../syntax/filter/filter.ts';
+import { claimsChildren } from '../read/children.ts';
 import { readEntry } from '../read/lookup.ts';
 import { findAll, type SearchQuery } from '../read/search.ts';
 import type { Server } from '../server.ts';
@@ -35,16 +36,6 @@ export function everythingAt(
   attributes: readonly string[] = [],
 ): SearchQuery {
   return { base: dn.toString(), scope, filter: Filter.all, attributes, controls: plainEntries(server) };
-}
-
-export function childHint({ profile }: Server): string[] {
-  return profile.hasChildrenAttribute === undefined ? [] : [profile.hasChildrenAttribute];
-}
-
-/** What an entry read with `childHint` says of itself. It counts children that the caller cannot see. */
-export function claimsChildren(server: Server, entry: Entry): boolean | undefined {
-  const [said] = childHint(server).flatMap((name) => entry.texts(name));
-  return said === undefined ? undefined : !/^(?:false|0)$/i.test(said);
 }
 
 export async function hasChildren(session: Session, entry: Entry): Promise<boolean> {

@@ -1,10 +1,11 @@
 import { Dn, type DnInput } from '../../syntax/dn/dn.ts';
 import type { Entry } from '../../syntax/entry.ts';
 import { sameBytes } from '../../syntax/value.ts';
+import { childHint } from '../read/children.ts';
 import type { Session } from '../session.ts';
 import { emulateMove } from './emulated-move.ts';
 import { alreadyExists, notLeaf } from './failures.ts';
-import { childHint, hasChildren, inspectExisting } from './inspect.ts';
+import { hasChildren, inspectExisting } from './inspect.ts';
 import type { TreeOptions, TreeResult, VersionOptions } from './options.ts';
 import { assertNotBase, parentKey, parentOf } from './rules.ts';
 import { assertVersion, send, versionSelection } from './send.ts';

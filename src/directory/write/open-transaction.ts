@@ -26,6 +26,7 @@ export class OpenTransaction {
   readonly #lease: Lease;
   readonly #channel: Channel;
   readonly #identifier: Uint8Array;
+  /** A failed commit names the write at fault only by its message id. */
   readonly #firstMessageId: number;
   /** The caller's number for each write, in the order of sending. */
   readonly #indexes: number[] = [];
@@ -42,14 +43,14 @@ export class OpenTransaction {
   static async start(session: Session): Promise<OpenTransaction | undefined> {
     const { pool, credential, signal, timeout = START_TIMEOUT_MS } = session.options;
     const lease = await pool.lease(credential, 'exclusive', signal);
-    let startId = 0;
-    const request = startRequest((id) => {
-      startId = id;
-    });
     try {
-      const { code, value } = await lease.connection.send({ request, signal, timeout });
+      const { code, value, messageId } = await lease.connection.send({
+        request: startRequest(),
+        signal,
+        timeout,
+      });
       if (code === ResultCode.success)
-        return new OpenTransaction(session, lease, value ?? new Uint8Array(), startId);
+        return new OpenTransaction(session, lease, value ?? new Uint8Array(), messageId);
     } catch (error) {
       lease.release(true);
       throw error;

@@ -1,10 +1,11 @@
 import type { Entry } from '../../syntax/entry.ts';
 import { hasCode, hasResult } from '../../syntax/errors.ts';
+import { childHint, claimsChildren } from '../read/children.ts';
 import { scan } from '../read/search.ts';
 import { streamPages } from '../read/stream.ts';
 import type { Session } from '../session.ts';
 import { notFound, refusal } from './failures.ts';
-import { childHint, claimsChildren, everythingAt } from './inspect.ts';
+import { everythingAt } from './inspect.ts';
 import { KeyTable } from './key-table.ts';
 import type { ProgressOptions, TreeResult } from './options.ts';
 import { parentKey } from './rules.ts';

@@ -1,3 +1,4 @@
+import { claimsChildren } from '../../directory/read/children.ts';
 import type { NamedDn } from '../../directory/read/lookup.ts';
 import type { Server } from '../../directory/server.ts';
 import type { Entry } from '../../syntax/entry.ts';
@@ -7,25 +8,9 @@ import { emptySource, type Source } from '../lists/source.ts';
 import { AttributeSet } from '../look-ahead.ts';
 import type { GraphRequest } from '../request.ts';
 
-/** A database does not count children that another one holds. It is under such entries that one is mounted. */
-const CONTAINER = /^(dc|o|ou|c|l|st)=/i;
-
-/** What lets a leaf be told without a search. */
-export function leafAttributes({ profile }: Server): string[] {
-  return profile.hasChildrenAttribute === undefined ? [] : [profile.hasChildrenAttribute];
-}
-
-/** Undefined if the server did not say. The attribute is a boolean on most servers, and a count on some. */
-export function saysHasChildren({ profile }: Server, entry: Entry): boolean | undefined {
-  const said = profile.hasChildrenAttribute && entry.text(profile.hasChildrenAttribute);
-  if (!said) return undefined;
-  if (!/^(false|0)$/i.test(said)) return true;
-  return CONTAINER.test(entry.dnText) ? undefined : false;
-}
-
 export function descendantsOf(request: GraphRequest, entry: Entry, levels: number, filter?: Filter): Source {
   const source = searchSource(request, { dn: entry.dnText, key: entry.key, from: 1, to: levels }, filter);
-  return levels === 0 || saysHasChildren(request.server, entry) === false ? emptySource(source.name) : source;
+  return levels === 0 || claimsChildren(request.server, entry) === false ? emptySource(source.name) : source;
 }
 
 export async function findsChild(request: GraphRequest, entry: Entry): Promise<boolean> {

@@ -1,17 +1,12 @@
+import { childHint, claimsChildren } from '../../directory/read/children.ts';
 import { badInput } from '../../syntax/errors.ts';
 import type { Blueprint } from '../builder.ts';
 import { resolveConnection } from '../lists/connection.ts';
-import {
-  ancestorNames,
-  descendantsOf,
-  findsChild,
-  leafAttributes,
-  saysHasChildren,
-} from '../relations/tree.ts';
+import { ancestorNames, descendantsOf, findsChild } from '../relations/tree.ts';
 import { listArgs } from './connection.ts';
 
 export function addTreeFields({ builder, server }: Blueprint): void {
-  const extensions = { ldapAttributes: leafAttributes(server) };
+  const extensions = { ldapAttributes: childHint(server) };
   builder.objectFields('Node', (t) => ({
     parent: t.field({
       type: 'Node',
@@ -57,13 +52,13 @@ export function addTreeFields({ builder, server }: Blueprint): void {
       description: 'Whether a tree should offer to open it. Cheaper than `childCount`.',
       extensions,
       resolve: (entry, _args, { dirgraph }) =>
-        saysHasChildren(server, entry) ?? dirgraph.budget.lookUp(() => findsChild(dirgraph, entry)),
+        claimsChildren(server, entry) ?? dirgraph.budget.lookUp(() => findsChild(dirgraph, entry)),
     }),
     childCount: t.int({
       description: 'The number of children that the caller can see.',
       extensions,
       resolve: (entry, _args, { dirgraph }) =>
-        saysHasChildren(server, entry) === false
+        claimsChildren(server, entry) === false
           ? 0
           : dirgraph.budget.lookUp(() => descendantsOf(dirgraph, entry, 1).count?.()),
     }),
