@@ -1,6 +1,7 @@
 import type { Page } from 'playwright-core';
 import { expect, test } from 'vitest';
 import { authorization } from '../support/gateway.ts';
+import { ldapsearch } from '../support/ldap-tools.ts';
 import { PERSON_PASSWORD, personDn } from '../support/slapd.ts';
 import { useSite } from './browser.ts';
 
@@ -60,4 +61,21 @@ test("runs each of GraphiQL's tabs", async () => {
     }
     expect(await run(page, name)).toMatchObject(data);
   }
+  expect(await ldapsearch(site.slapd, { filter: '(ou=dirgraph-*)' })).toEqual([]);
+  expect(await page.evaluate('JSON.stringify(localStorage) + location.search')).not.toMatch(/Basic|query=/);
+});
+
+test('a link opens its query and variables as text, under a path prefix too', async () => {
+  const { origin } = await site.gatewayWith({ basePath: '/ldap' });
+  const link = (name: string) => {
+    const query = `query ${name}($dn: DN!) { exists(dn: $dn) } # </script>`;
+    const variables = JSON.stringify({ dn: site.slapd.baseDn });
+    return `${origin}/ldap/graphql?${new URLSearchParams({ query, variables })}`;
+  };
+  const page = await site.visit(link('First'));
+  expect(await run(page, 'First')).toEqual({ exists: true });
+  // A later visit finds its tabs in the browser's storage.
+  await page.waitForFunction('JSON.stringify(localStorage).includes("OrgChart")');
+  await page.goto(link('Second'));
+  expect(await run(page, 'Second')).toEqual({ exists: true });
 });
