@@ -27,7 +27,11 @@ const SUBSCHEMA_ATTRIBUTES = [
 ];
 
 /** Reads the root DSE and the subschema. What the server will not show is taken as empty. */
-export async function discover(session: Session, baseDn?: DnInput): Promise<Server> {
+export async function discover(
+  session: Session,
+  baseDn?: DnInput,
+  secretAttributes?: readonly string[],
+): Promise<Server> {
   const rootDse = (await unlessRefused(readRootDse(session))) ?? Entry.from('', []);
   const known = session.with({ server: new Server({ rootDse, baseDn }) });
   const [subschema, shortDomain, base] = await Promise.all([
@@ -35,7 +39,7 @@ export async function discover(session: Session, baseDn?: DnInput): Promise<Serv
     unlessRefused(readShortDomain(known)),
     unlessRefused(readEntry(known, known.server.baseDn.toString(), { attributes: [] })),
   ]);
-  return new Server({ rootDse, subschema, shortDomain, baseDn: base?.dnText ?? baseDn });
+  return new Server({ rootDse, subschema, shortDomain, baseDn: base?.dnText ?? baseDn, secretAttributes });
 }
 
 export function readRootDse(session: Session): Promise<Entry | null> {

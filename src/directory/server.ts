@@ -11,6 +11,8 @@ export interface ServerFacts {
   readonly subschema?: Entry;
   readonly baseDn?: DnInput;
   readonly shortDomain?: string;
+  /** Attributes that are withheld as passwords are, and that so no version may depend on. */
+  readonly secretAttributes?: readonly string[];
 }
 
 /** What is known of a directory before any caller reads it. */

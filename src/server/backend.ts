@@ -92,11 +92,13 @@ export class Backend {
 
   async #start(): Promise<void> {
     const { signal } = this.#closing;
-    const { baseDn, logger } = this.#settings;
+    const { baseDn, secretAttributes, logger } = this.#settings;
     let lastReason = '';
     for (let delay = FIRST_RETRY_MS; ; delay = Math.min(delay * 2, MAX_RETRY_MS)) {
       try {
-        this.#attempt = discover(this.#service, baseDn).then((server) => this.#serve(server));
+        this.#attempt = discover(this.#service, baseDn, secretAttributes).then((server) =>
+          this.#serve(server),
+        );
         await this.#attempt;
         return;
       } catch (error) {

@@ -4,7 +4,7 @@ import { BerReader } from 'ldapts';
 import { encodeSequence, type Writer } from '../../src/wire/ber.ts';
 import { Framer } from '../../src/wire/framer.ts';
 
-// A read-only LDAP server in memory, for behaviour that no server at hand can be made to show.
+// An unchanging LDAP server in memory, for behaviour that no server at hand can be made to show.
 
 export type ScriptedAttributes = Record<string, readonly (string | Buffer)[]>;
 
@@ -23,6 +23,8 @@ export interface Script {
   readonly pageSize?: number;
   /** Sends an empty page with a cookie before each real one. */
   readonly emptyPages?: boolean;
+  /** Adds and modifies succeed and are listed in `writes`, but change nothing. */
+  readonly recordsWrites?: boolean;
   /** A result code to end a search with, in place of its answer. */
   readonly refuse?: (search: ScriptedSearch) => number | undefined;
 }
@@ -40,10 +42,10 @@ export interface ScriptedSearch {
 type Test = (values: (name: string) => string[]) => boolean;
 
 const PAGED_RESULTS = '1.2.840.113556.1.4.319';
-const [BIND, UNBIND, SEARCH, ABANDON] = [0x60, 0x42, 0x63, 0x50];
+const [BIND, UNBIND, SEARCH, MODIFY, ADD, ABANDON] = [0x60, 0x42, 0x63, 0x66, 0x68, 0x50];
 const [SIZE_LIMIT_EXCEEDED, NO_SUCH_OBJECT, UNWILLING] = [4, 32, 53];
 
-/** Every bind succeeds, and every write is refused. */
+/** Every bind succeeds, and by default every write is refused. */
 export async function startScriptedServer(script: Script) {
   const [baseDn = ''] = Object.keys(script.entries);
   const rootDse = {
@@ -62,6 +64,7 @@ export async function startScriptedServer(script: Script) {
   });
   const byDn = new Map([...tree, stored('', rootDse), subschema].map((entry) => [entry.key, entry]));
   const searches: ScriptedSearch[] = [];
+  const writes: ReturnType<typeof readWrite>[] = [];
 
   function answer(id: number, search: ScriptedSearch, test: Test): Buffer[] {
     searches.push(search);
@@ -70,7 +73,7 @@ export async function startScriptedServer(script: Script) {
     const refusal = base ? script.refuse?.(search) : NO_SUCH_OBJECT;
     if (!base || refusal !== undefined) return [done(refusal ?? NO_SUCH_OBJECT)];
     const below = ({ key, parent }: Stored) =>
-      search.scope === 1 ? parent === base.key : `,${key}`.endsWith(`,${base.key}`);
+      search.scope === 1 ? parent === base.key : base.key === '' || `,${key}`.endsWith(`,${base.key}`);
     const found = (search.scope === 0 ? [base] : tree.filter(below)).filter((entry) => test(entry.texts));
     const send = (start: number, end: number) =>
       found.slice(start, end).map((entry) => entryMessage(id, entry.dn, select(entry, search, script)));
@@ -92,7 +95,10 @@ export async function startScriptedServer(script: Script) {
       const tag = reader.peek() ?? 0;
       if (tag === SEARCH) socket.write(Buffer.concat(answer(id, ...readSearch(reader))));
       else if (tag === UNBIND) socket.end();
-      else if (tag !== ABANDON) socket.write(result(id, (tag | 0x60) + 1, tag === BIND ? 0 : UNWILLING));
+      else if (script.recordsWrites && (tag === ADD || tag === MODIFY)) {
+        writes.push(readWrite(reader, tag));
+        socket.write(result(id, tag + 1, 0));
+      } else if (tag !== ABANDON) socket.write(result(id, (tag | 0x60) + 1, tag === BIND ? 0 : UNWILLING));
     });
     socket.on('data', (chunk: Buffer) => framer.push(chunk));
     socket.on('error', () => {}).on('close', () => sockets.delete(socket));
@@ -103,7 +109,7 @@ export async function startScriptedServer(script: Script) {
     await once(listener.close(), 'close');
   };
   const url = `ldap://127.0.0.1:${(listener.address() as AddressInfo).port}`;
-  return { url, baseDn, searches, stop, [Symbol.asyncDispose]: stop };
+  return { url, baseDn, searches, writes, stop, [Symbol.asyncDispose]: stop };
 }
 
 type Stored = ReturnType<typeof stored>;
@@ -164,6 +170,19 @@ function readSearch(reader: BerReader): [ScriptedSearch, Test] {
   paging?.readSequence();
   const page = paging && { size: paging.readInt() ?? 0, cookie: paging.readString() ?? '' };
   return [{ base, scope, sizeLimit, tested, attributes, page }, test];
+}
+
+function readWrite(reader: BerReader, tag: number) {
+  const attribute = () => {
+    reader.readSequence();
+    return { name: reader.readString(), values: each(reader, () => reader.readString()) };
+  };
+  const change = () => {
+    reader.readSequence();
+    return { operation: ['add', 'delete', 'replace'][reader.readEnumeration() ?? 0], ...attribute() };
+  };
+  reader.readSequence();
+  return { dn: reader.readString(), attributes: each(reader, tag === ADD ? attribute : change) };
 }
 
 function content(reader: BerReader): Buffer {

@@ -5,10 +5,8 @@ import type { WriteRules } from './profile.ts';
 const ACCOUNTDISABLE = 0x2;
 
 export const activeDirectoryWrites: WriteRules = {
-  serverOwned: nameSet(`objectGUID objectSid sIDHistory sAMAccountType primaryGroupID memberOf directReports
-    name distinguishedName instanceType objectCategory systemFlags isCriticalSystemObject adminCount
-    whenCreated whenChanged uSNCreated uSNChanged dSCorePropagationData mS-DS-CreatorSID
-    pwdLastSet badPwdCount badPasswordTime lockoutTime logonCount lastLogon lastLogoff lastLogonTimestamp
+  serverOwned: nameSet(`sIDHistory primaryGroupID name distinguishedName instanceType objectCategory
+    systemFlags isCriticalSystemObject adminCount mS-DS-CreatorSID pwdLastSet lockoutTime
     msDS-LastSuccessfulInteractiveLogonTime msDS-LastFailedInteractiveLogonTime
     msDS-FailedInteractiveLogonCount msDS-FailedInteractiveLogonCountAtLastSuccessfulLogon`),
   keptOperational: [],

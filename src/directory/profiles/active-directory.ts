@@ -2,7 +2,9 @@ import type { Entry } from '../../syntax/entry.ts';
 import { Filter } from '../../syntax/filter/filter.ts';
 import { encodeValue, type ValueKind } from '../../syntax/values/codec.ts';
 import { activeDirectoryFlags } from './active-directory-flags.ts';
+import { activeDirectoryOperational } from './active-directory-operational.ts';
 import { activeDirectoryWrites } from './active-directory-writes.ts';
+import { nameSet } from './name-set.ts';
 import type { PrimaryGroups, Profile } from './profile.ts';
 
 const IN_CHAIN = '1.2.840.113556.1.4.1941';
@@ -57,6 +59,7 @@ export const activeDirectory: Profile = {
   serverType: 'ACTIVE_DIRECTORY',
   recognises: (rootDse) => rootDse.has('supportedCapabilities', '1.2.840.113556.1.4.800'),
   subschema: {
+    operational: activeDirectoryOperational,
     kinds: Object.fromEntries(
       Object.entries(KINDS).flatMap(([kind, names]) =>
         names.split(/\s+/).map((name) => [name, kind as ValueKind]),
@@ -72,6 +75,7 @@ export const activeDirectory: Profile = {
     membersOf: (value) => Filter.extensible({ attribute: 'memberOf', rule: IN_CHAIN, value }),
     groupsOf: (value) => Filter.extensible({ attribute: 'member', rule: IN_CHAIN, value }),
   },
+  unindexedMembership: nameSet('uniqueMember memberUid'),
   flags: activeDirectoryFlags,
   writes: activeDirectoryWrites,
   accounts: {

@@ -12,6 +12,8 @@ export const ds389: Profile = {
   dnAttribute: 'entrydn',
   // entryUUID exists too, but has no index.
   idAttribute: 'nsUniqueId',
+  // Only the USN plug-in keeps it, and the subschema does not tell whether that is on.
+  changeMarks: ['entryusn'],
   matchesBySyntax: true,
   writes: {
     serverOwned: nameSet('nsUniqueId entryUUID entryid parentid entrydn entryusn memberOf mepManagedEntry'),

@@ -8,6 +8,8 @@ export const eDirectory: Profile = {
   recognises: (rootDse) =>
     /eDirectory/i.test(rootDse.text('vendorVersion') ?? '') || rootDse.has('directoryTreeName'),
   idAttribute: 'GUID',
+  // The subschema does not promise that every write raises `revision`, so it is not a version by itself.
+  changeMarks: ['revision', 'pwdChangedTime'],
   matchesBySyntax: true,
   writes: {
     serverOwned: nameSet(`GUID revision loginTime lastLoginTime networkAddress loginIntruderAttempts

@@ -5,6 +5,7 @@ export const generic: Profile = {
   serverType: 'GENERIC',
   recognises: () => true,
   idAttribute: 'entryUUID',
+  changeMarks: ['entryCSN', 'pwdChangedTime'],
   hasChildrenAttribute: 'hasSubordinates',
   writes: { keptOperational: ['ref', 'pwdpolicysubentry', 'pwdaccountlockedtime'] },
   accounts: { nameAttribute: 'uid', filter: '(uid=%s)', bindRequiresDn: true },

@@ -77,6 +77,8 @@ export interface Profile {
   readonly idAttribute?: string;
   /** Changes with every write. Without one, a version is a digest of the entry. */
   readonly versionAttribute?: string;
+  /** Operational attributes that go into such a digest, as they move with writes that the caller cannot see. */
+  readonly changeMarks?: readonly string[];
   readonly hasChildrenAttribute?: string;
   /** Whether an approximate match on `uniqueMember` ignores a value's optional UID. */
   readonly approxIgnoresUid?: boolean;
@@ -86,6 +88,8 @@ export interface Profile {
   spellTime?(time: string): string;
   readonly primaryGroups?: PrimaryGroups;
   readonly groupChains?: GroupChains;
+  /** Lower-case attributes without an index. A search on one also names the classes that allow it. */
+  readonly unindexedMembership?: ReadonlySet<string>;
   readonly flags?: BitFlags;
   readonly writes: WriteRules;
 
