@@ -1,6 +1,8 @@
 import type { Server } from '../../directory/server.ts';
 import { toBytes, type Value } from '../../syntax/value.ts';
 import { encodeValue, type ValueKind } from '../../syntax/values/codec.ts';
+import { parseGuid } from '../../syntax/values/guid.ts';
+import { parseSid } from '../../syntax/values/sid.ts';
 
 export type ScalarName = 'String' | 'Base64' | 'Boolean' | 'BigInt' | 'DateTime' | 'DN';
 
@@ -21,6 +23,9 @@ export const SCALAR_OF_KIND: Readonly<Record<ValueKind, ScalarName>> = {
 export function encodeInput({ profile }: Server, kind: ValueKind, input: string | boolean): Value {
   if (typeof input === 'boolean') return encodeValue(kind, input);
   if (kind === 'binary') return Buffer.from(input, 'base64');
+  // Unlike `encodeValue`, these never take a mistyped text for the bytes themselves.
+  if (kind === 'guid') return parseGuid(input);
+  if (kind === 'sid') return parseSid(input);
   if (SCALAR_OF_KIND[kind] !== 'DateTime') return encodeValue(kind, input);
   const value = encodeValue(kind, new Date(input));
   return kind === 'time' && profile.spellTime ? profile.spellTime(toBytes(value).toString()) : value;

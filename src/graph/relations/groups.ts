@@ -10,9 +10,11 @@ import { linksIn, readLinks } from './links.ts';
 
 type Step = (entry: Entry, attributes: AttributeSet) => Promise<Found>;
 
+const BY_DN = ['member', 'uniqueMember'];
+
 /** What `membersOf` reads on a group. */
 export function groupAttributes({ profile }: Server): string[] {
-  return ['member', 'uniqueMember', 'memberUid', ...(profile.primaryGroups?.attributes ?? [])];
+  return [...BY_DN, 'memberUid', ...(profile.primaryGroups?.attributes ?? [])];
 }
 
 /** What `groupsOf` reads on a member. */
@@ -22,50 +24,53 @@ export function memberAttributes({ profile }: Server): string[] {
 
 export function membersOf(request: GraphRequest, group: Entry, transitive: boolean, filter?: Filter): Source {
   const { server } = request;
-  const { groupChains, primaryGroups } = server.profile;
+  const { groupChains } = server.profile;
   const name = `members ${transitive} ${group.key}`;
   if (!transitive)
-    return { name, read: (attributes, limit) => directMembers(request, group, attributes, filter, limit) };
+    return { name, read: (attributes, limit) => listedIn(request, group, BY_DN, attributes, filter, limit) };
   const all = async (wanted: AttributeSet): Promise<Found> => {
     if (groupChains === undefined) {
-      const step: Step = (entry, attributes) => directMembers(request, entry, attributes);
+      const step: Step = (entry, attributes) => listedIn(request, entry, BY_DN, attributes);
       return closure(group, wanted.with(groupAttributes(server)), step);
     }
-    const attributes = wanted.with(primaryGroups?.attributes ?? []);
+    // The server's chain follows `member` alone.
+    const attributes = wanted.with(groupAttributes(server).filter((attribute) => attribute !== 'member'));
     const chained = await searchAll(request, groupChains.membersOf(group.dnText), attributes);
-    const primary = [group, ...chained.entries].flatMap((each) => primaryGroups?.membersOf(each) ?? []);
-    return union([chained, await matchingAny(request, primary, attributes)]);
+    const others = [group, ...chained.entries].map((each) =>
+      listedIn(request, each, ['uniqueMember'], wanted),
+    );
+    return union([chained, ...(await Promise.all(others))]);
   };
   return transitiveSource(request, name, group, filter, all);
 }
 
 export function groupsOf(request: GraphRequest, member: Entry, transitive: boolean, filter?: Filter): Source {
   const { server } = request;
-  const { groupChains, primaryGroups } = server.profile;
+  const { groupChains } = server.profile;
   const name = `groups ${transitive} ${member.key}`;
   const direct = (entry: Entry, attributes: AttributeSet, only?: Filter): Promise<Found> =>
     matchingAny(request, groupMatches(request, entry), attributes, only);
   if (!transitive) return { name, read: (attributes) => direct(member, attributes, filter) };
   const all = async (attributes: AttributeSet): Promise<Found> => {
     if (groupChains === undefined) return closure(member, attributes.with(memberAttributes(server)), direct);
-    const primary = await matchingAny(request, [primaryGroups?.groupOf(member) ?? []].flat(), attributes);
-    const chains = [member, ...primary.entries].map(({ dnText }) => groupChains.groupsOf(dnText));
-    return union([primary, await searchAll(request, Filter.or(...chains), attributes)]);
+    const unchained = groupMatches(request, member).filter(({ attribute }) => attribute !== 'member');
+    const others = await matchingAny(request, unchained, attributes);
+    const chains = [member, ...others.entries].map(({ dnText }) => groupChains.groupsOf(dnText));
+    return union([others, await searchAll(request, Filter.or(...chains), attributes)]);
   };
   return transitiveSource(request, name, member, filter, all);
 }
 
-async function directMembers(
+/** The members that `links` name, those in `memberUid`, and those whose primary group this is. */
+async function listedIn(
   request: GraphRequest,
   group: Entry,
+  links: readonly string[],
   attributes: AttributeSet,
   filter?: Filter,
   limit?: number,
 ): Promise<Found> {
-  const names = request.loaders.namesIn([
-    ...linksIn(request, group, 'member'),
-    ...linksIn(request, group, 'uniqueMember'),
-  ]);
+  const names = request.loaders.namesIn(links.flatMap((link) => linksIn(request, group, link)));
   const matches: Match[] = linksIn(request, group, 'memberUid').map((value) => ({ attribute: 'uid', value }));
   const primary = request.server.profile.primaryGroups?.membersOf(group);
   if (primary !== undefined) matches.push(primary);
@@ -84,12 +89,24 @@ function groupMatches({ server, guard }: GraphRequest, member: Entry): Match[] {
 }
 
 async function matchingAny(
-  { loaders }: GraphRequest,
+  { loaders, server }: GraphRequest,
   matches: readonly Match[],
   attributes: AttributeSet,
   filter?: Filter,
 ): Promise<Found> {
-  return union(await Promise.all(matches.map((match) => loaders.matching(match, attributes, filter))));
+  const search = (match: Match): Promise<Found> =>
+    loaders.matching(match, attributes, narrowed(server, match.attribute, filter));
+  return union(await Promise.all(matches.map(search)));
+}
+
+/** Spares the server a look at every entry, where it has an index on classes and none on the attribute. */
+function narrowed({ profile, subschema }: Server, attribute: string, filter?: Filter): Filter | undefined {
+  const type =
+    profile.unindexedMembership?.has(attribute.toLowerCase()) && subschema.attributeType(attribute);
+  const classes = type ? subschema.classesAllowing(type) : [];
+  if (classes.length === 0) return filter;
+  const holders = Filter.or(...classes.map(({ name }) => Filter.equals('objectClass', name)));
+  return filter ? holders.and(filter) : holders;
 }
 
 function searchAll(
