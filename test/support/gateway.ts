@@ -50,7 +50,8 @@ export async function listen(server: Server): Promise<string> {
 /** A gateway on a free loopback port. Its own methods make anonymous requests. */
 export async function startGateway(options: GatewayOptions, { waitUntilReady = true } = {}) {
   const gateway = createGateway(options);
-  const server = createServer(gateway);
+  // A schema build can block this process past the idle timeout, which would then cut a reused connection.
+  const server = createServer({ keepAliveTimeout: 0 }, gateway);
   const origin = await listen(server);
   const url = `${origin}/graphql`;
   const stop = async () => {
