@@ -1,12 +1,12 @@
 import { getIntrospectionQuery } from 'graphql';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { modify } from '../directory/feed/records.ts';
 import { activeDirectoryQueries } from '../docs/examples.ts';
 import { labels, record } from '../graph/support.ts';
 import { ldapmodify, ldapsearch, readEntry, texts } from '../support/ldap-tools.ts';
 import { startSamba } from '../support/vendor-servers.ts';
 import { LOGIN, nameForms, SET_PASSWORD } from './suite/accounts.ts';
-import { dnsOf, PASSWORD, useSite } from './suite/site.ts';
+import { dnsOf, LEADS, PASSWORD, useSite } from './suite/site.ts';
 import { testTheApi } from './suite/suite.ts';
 
 const enabled = { unicodePwd: Buffer.from(`"${PASSWORD}"`, 'utf16le'), userAccountControl: '512' };
@@ -179,6 +179,17 @@ test.each([
   expect(site.log.lines).toContainEqual(expect.objectContaining({ reason }));
 });
 
+test('the log says "account locked"', async () => {
+  await site.workspace('lockout', (dn) => site.person('lou', dn, enabled));
+  const threshold = (count: string) =>
+    ldapmodify(site.witness, modify(site.server.baseDn, count, 'lockoutThreshold'));
+  await threshold('1');
+  onTestFinished(() => threshold('0'));
+  for (const password of ['wrong', PASSWORD]) await site.api.error(LOGIN, { username: 'lou', password });
+  const reasons = site.log.named('login refused').map(({ reason }) => reason);
+  expect(reasons.slice(-2)).toEqual(['wrong password', 'account locked']);
+});
+
 test('a principal name may differ from the account name and the domain', async () => {
   const username = 'una.smith@mail.test';
   await site.workspace('upn', (dn) => site.person('una', dn, { ...enabled, userPrincipalName: username }));
@@ -224,10 +235,17 @@ test('every back link and constructed attribute is operational and not writable'
     ['leads'],
     ['example.test/suite/people/bob'],
   ]);
-  const { node } = await site.admin.data(`{ node(dn: "${site.personDn('bob')}") { tokenGroups } }`);
-  expect(node.tokenGroups).toContain('S-1-5-32-545');
   expect(account.attributes).not.toContainEqual({ name: 'memberOf' });
   expect(account.all).toContainEqual({ name: 'memberOf' });
+});
+
+test('tokenGroups, which no search of many entries may ask for, is read in lists too', async () => {
+  const { account, search } = await site.admin.data(`{ account(name: "bob") { label tokenGroups }
+    search(filter: "(title=Lead)", orderBy: { attribute: "cn" }) { nodes { label tokenGroups } } }`);
+  const stored = await readEntry(site.witness, site.personDn('bob'), ['tokenGroups']);
+  expect(account.tokenGroups).toHaveLength(texts(stored, 'tokenGroups').length);
+  expect(account.tokenGroups).toContain('S-1-5-32-545');
+  expect(search.nodes).toEqual(LEADS.map((label) => ({ ...account, label })));
 });
 
 test('a copied account has an identity of its own, no logon state, and is disabled', async () => {

@@ -69,6 +69,7 @@ export const activeDirectory: Profile = {
   dnAttribute: 'distinguishedName',
   idAttribute: 'objectGUID',
   versionAttribute: 'uSNChanged',
+  baseOnlyAttributes: nameSet('tokenGroups tokenGroupsGlobalAndUniversal tokenGroupsNoGCAcceptable'),
   spellTime: (time) => `${time.slice(0, 14)}.0Z`,
   primaryGroups,
   groupChains: {

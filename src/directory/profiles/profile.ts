@@ -80,6 +80,8 @@ export interface Profile {
   /** Operational attributes that go into such a digest, as they move with writes that the caller cannot see. */
   readonly changeMarks?: readonly string[];
   readonly hasChildrenAttribute?: string;
+  /** Lower-case attributes that the server computes only in a search of one entry. */
+  readonly baseOnlyAttributes?: ReadonlySet<string>;
   /** Whether an approximate match on `uniqueMember` ignores a value's optional UID. */
   readonly approxIgnoresUid?: boolean;
   /** Whether the server compares values by their syntax where the subschema names no rule. */

@@ -1,5 +1,6 @@
-import type { Entry } from '../../syntax/entry.ts';
+import { Entry } from '../../syntax/entry.ts';
 import { hasResult } from '../../syntax/errors.ts';
+import { Filter } from '../../syntax/filter/filter.ts';
 import { ResultCode } from '../../syntax/result-codes.ts';
 import type { SearchListener } from '../../wire/connection.ts';
 import type { SearchQuery } from '../../wire/requests.ts';
@@ -30,6 +31,10 @@ export interface Found {
  * OpenLDAP scan its whole database for even a small subtree.
  */
 export async function scan(session: Session, query: SearchQuery, sink: Sink): Promise<string[]> {
+  const { profile, subschema } = session.server;
+  const baseOnly = query.scope === 'base' ? undefined : profile.baseOnlyAttributes;
+  const apart = baseOnly && query.attributes.filter((name) => baseOnly.has(subschema.describe(name).key));
+  if (apart?.length) return scanThenRead(session, query, apart, sink);
   const intake = new Intake(sink, query.sizeLimit);
   const result = await session.run((channel) => channel.search(query, intake.start()));
   const satisfied =
@@ -53,6 +58,36 @@ export async function scan(session: Session, query: SearchQuery, sink: Sink): Pr
   }
   for (const { entry, wireBytes } of intake.ranged) sink.add(await completeRanges(session, entry), wireBytes);
   return [...intake.referrals];
+}
+
+/** Searches without the attributes in `apart`, then reads those from each entry by itself. */
+async function scanThenRead(
+  session: Session,
+  query: SearchQuery,
+  apart: readonly string[],
+  sink: Sink,
+): Promise<string[]> {
+  let found: { entry: Entry; bytes: number }[] = [];
+  const attributes = query.attributes.filter((name) => !apart.includes(name));
+  const referrals = await scan(
+    session,
+    { ...query, attributes },
+    {
+      add: (entry, bytes) => found.push({ entry, bytes }),
+      reset: () => (found = []),
+    },
+  );
+  sink.reset();
+  for (const { entry, bytes } of found) {
+    let total = bytes;
+    const own = { base: entry.dnText, scope: 'base', filter: Filter.all, attributes: apart } as const;
+    const { entries } = await findAll(session, own, (more) => (total += more)).catch((error: unknown) =>
+      hasResult(error, 'noSuchObject') ? { entries: [] } : Promise.reject(error),
+    );
+    const all = [entry, ...entries].flatMap((each) => each.attributes());
+    sink.add(Entry.from(entry.dnText, all, entry.subschema), total);
+  }
+  return referrals;
 }
 
 /** `onBytes` hears the size of each entry that is kept, and may throw to end the search. */

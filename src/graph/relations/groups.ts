@@ -3,7 +3,7 @@ import { type Found, findAll } from '../../directory/read/search.ts';
 import type { Server } from '../../directory/server.ts';
 import type { Entry } from '../../syntax/entry.ts';
 import { Filter } from '../../syntax/filter/filter.ts';
-import { type Source, union } from '../lists/source.ts';
+import { NOTHING, type Source, union } from '../lists/source.ts';
 import { AttributeSet } from '../look-ahead.ts';
 import type { GraphRequest } from '../request.ts';
 import { linksIn, readLinks } from './links.ts';
@@ -35,7 +35,9 @@ export function membersOf(request: GraphRequest, group: Entry, transitive: boole
     }
     // The server's chain follows `member` alone.
     const attributes = wanted.with(groupAttributes(server).filter((attribute) => attribute !== 'member'));
-    const chained = await searchAll(request, groupChains.membersOf(group.dnText), attributes);
+    const chained = group.has('member')
+      ? await searchAll(request, groupChains.membersOf(group.dnText), attributes)
+      : NOTHING;
     const others = [group, ...chained.entries].map((each) =>
       listedIn(request, each, ['uniqueMember'], wanted),
     );

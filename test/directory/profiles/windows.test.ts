@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { activeDirectory } from '../../../src/directory/profiles/active-directory.ts';
 import { range } from '../../graph/support.ts';
 import { startGateway, type TestGateway } from '../../support/gateway.ts';
 import { parseEntries, texts } from '../../support/ldap-tools.ts';
@@ -106,4 +107,11 @@ test('attributes that are named like fixed fields keep a field of their own', as
   const { schema } = await api.data('{ schema { attributeTypes { fieldName } } }');
   for (const fieldName of ['attr_manager', 'attr_directReports', 'msDSHostServiceAccountBL'])
     expect(schema.attributeTypes).toContainEqual({ fieldName });
+});
+
+test("a bind's sub-code is read in either case", () => {
+  const said = (code: string) =>
+    `80090308: LdapErr: DSID-0C0903CF, comment: AcceptSecurityContext error, data ${code}, v2580`;
+  const reasons = ['532', '52E', '999'].map((code) => activeDirectory.accounts.bindFailure?.(said(code)));
+  expect(reasons).toEqual(['password expired', 'wrong password', undefined]);
 });
