@@ -1,6 +1,6 @@
 import type { Value } from '../syntax/value.ts';
+import { Turns } from './execution/turns.ts';
 import { type GraphLimits, limitExceeded } from './limits.ts';
-import { Turns } from './turns.ts';
 
 /** Look-ups that may wait for the directory at once, however low `maxNodes` is. Each holds some 2 KB. */
 const MIN_PENDING = 32_768;
@@ -12,6 +12,7 @@ const VALUES_PER_FIELD = 16;
 /** Counts what one request uses. Passing a limit stops the request, and with it its searches. */
 export class Budget {
   readonly limits: GraphLimits;
+  readonly turns: Turns = new Turns();
   /**
    * Whether a stopped request is answered at once, so that its resolvers should just fall silent instead
    * of raising an error each. Not so for mutations: their outcome must be told.
@@ -28,9 +29,6 @@ export class Budget {
   #lookUps = 0;
   #heldEntries = 0;
   #heldBytes = 0;
-  readonly #turns = new Turns();
-  /** Fields on each object of the list that was counted last. */
-  #width = 1;
 
   constructor(limits: GraphLimits) {
     this.limits = limits;
@@ -49,20 +47,14 @@ export class Budget {
     this.stopped = true;
     this.#controller.abort(reason);
     this.onStop?.();
-    this.#turns.end(!this.answersOnStop);
+    this.turns.end(!this.answersOnStop);
   }
 
-  /** Counts `count` objects of `fields` fields each, and says whether the request goes on. */
-  spendNodes(count: number, fields: number): boolean {
+  /** Each `spend…` says whether the request goes on. */
+  spendNodes(count: number): boolean {
     this.#nodes += count;
     if (this.#nodes > this.limits.maxNodes && !this.stopped) this.stop(this.tooManyNodes());
-    return this.spendObjects(count, fields);
-  }
-
-  /** The same for objects that are not entries. */
-  spendObjects(count: number, fields: number): boolean {
-    this.#width = fields;
-    return this.spendFields(count * fields);
+    return !this.stopped;
   }
 
   spendFields(count: number): boolean {
@@ -106,7 +98,7 @@ export class Budget {
   /** Runs a resolver that may ask the directory. */
   async lookUp<T>(work: () => Promise<T> | T): Promise<T> {
     const { maxNodes } = this.limits;
-    const pending = this.#turns.beginLookUp();
+    const pending = ++this.turns.pending;
     // Empty lists cost no nodes, but each costs a search.
     const tooMany = ++this.#lookUps > maxNodes * 2 || pending > Math.max(maxNodes / 2, MIN_PENDING);
     if (tooMany && !this.stopped) this.stop(this.tooManyNodes());
@@ -119,7 +111,7 @@ export class Budget {
       this.spendError();
       if (!this.stopped) throw error;
     } finally {
-      this.#turns.endLookUp();
+      this.turns.endLookUp();
     }
     return this.halt();
   }
@@ -127,11 +119,6 @@ export class Budget {
   /** What a resolver returns once the request is stopped. */
   halt(): Promise<never> {
     return this.answersOnStop ? new Promise(() => {}) : Promise.reject(this.signal.reason);
-  }
-
-  /** The list that was just counted, for GraphQL to resolve. A long or wide one arrives in slices. */
-  inTurns<T>(items: readonly T[]): readonly (T | Promise<T>)[] {
-    return this.#turns.slice(items, this.#width);
   }
 
   tooManyNodes(): Error {

@@ -13,7 +13,7 @@ export interface OrderInput {
   readonly direction?: 'ASC' | 'DESC' | null;
 }
 
-/** Scalars arrive as checked strings, which a compiled query can hold as literals. */
+/** Scalars arrive as checked strings. */
 export interface Types {
   Context: GraphContext;
   DefaultFieldNullability: true;

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { GraphQLError, type Source, type SourceLocation } from 'graphql';
+import { GraphQLError } from 'graphql';
 import type { Server } from '../directory/server.ts';
 import { Dn } from '../syntax/dn/dn.ts';
 import { LdapError } from '../syntax/errors.ts';
@@ -7,8 +7,6 @@ import { LdapError } from '../syntax/errors.ts';
 export interface ErrorOptions {
   /** Keeps a matched DN outside the base from being shown. */
   readonly server?: Server;
-  /** Errors of compiled queries have lines and columns only. */
-  readonly querySource?: Source;
   /** Hears an error that the client sees only by its id. */
   readonly onUnexpected?: (error: unknown, id: string) => void;
 }
@@ -17,18 +15,17 @@ const MAX_LOCATIONS = 8;
 const told = new WeakSet<GraphQLError>();
 
 /** What a client is told of an error. This is the one place where the core's errors become GraphQL's. */
-export function toClientError(
-  error: unknown,
-  { server, querySource, onUnexpected }: ErrorOptions = {},
-): GraphQLError {
+export function toClientError(error: unknown, { server, onUnexpected }: ErrorOptions = {}): GraphQLError {
   const located = error instanceof GraphQLError ? error : undefined;
   if (located !== undefined && told.has(located)) return located;
   let cause = error;
   while (cause instanceof GraphQLError && cause.originalError) cause = cause.originalError;
-  const source = located?.source ?? querySource;
-  const positions = located?.positions ?? (source && located?.locations?.map((at) => positionOf(at, source)));
   const tell = (message: string, extensions: Readonly<Record<string, unknown>>): GraphQLError => {
-    const place = { source, positions: positions?.slice(0, MAX_LOCATIONS), path: located?.path };
+    const place = {
+      source: located?.source,
+      positions: located?.positions?.slice(0, MAX_LOCATIONS),
+      path: located?.path,
+    };
     const clientError = new GraphQLError(message, { ...place, extensions: { ...extensions } });
     told.add(clientError);
     return clientError;
@@ -64,9 +61,4 @@ function settingHint(limit: unknown): string {
   if (typeof limit !== 'string') return '';
   const words = limit.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
   return ` The setting is --${words} (DIRGRAPH_${words.toUpperCase().replaceAll('-', '_')}).`;
-}
-
-function positionOf({ line, column }: SourceLocation, { body }: Source): number {
-  const lineEnd = line === 1 ? undefined : [...body.matchAll(/\r\n|[\n\r]/g)][line - 2];
-  return (lineEnd === undefined ? 0 : lineEnd.index + lineEnd[0].length) + column - 1;
 }

@@ -2,7 +2,6 @@ import type { GraphQLSchema } from 'graphql';
 import type { AccountOptions } from '../directory/accounts.ts';
 import type { Server } from '../directory/server.ts';
 import { createBuilder } from './builder.ts';
-import { CompiledQueries } from './execution/compiled.ts';
 import { WhereReader } from './filters/where.ts';
 import { Guard, type GuardOptions } from './guard.ts';
 import { DEFAULT_GRAPH_LIMITS, type GraphLimits } from './limits.ts';
@@ -25,7 +24,6 @@ export class Graph {
   readonly whereReader: WhereReader;
   readonly schema: GraphQLSchema;
   readonly walks: Walks;
-  readonly compiled: CompiledQueries;
 
   constructor(server: Server, options: GraphOptions = {}, walks: Walks = new Walks()) {
     this.walks = walks;
@@ -36,6 +34,5 @@ export class Graph {
     const model = buildModel(server, this.guard, options);
     this.whereReader = new WhereReader(server, model, this.limits);
     this.schema = buildSchema({ builder: createBuilder(), server, guard: this.guard, model }, options);
-    this.compiled = new CompiledQueries(this.schema);
   }
 }

@@ -10,7 +10,7 @@ import type { Filter } from '../syntax/filter/filter.ts';
 import { toText, type Value } from '../syntax/value.ts';
 import type { Budget } from './budget.ts';
 import { AttributeSet } from './look-ahead.ts';
-import { type KeyedMatch, keyOfValue, keysHeld, searchMatches } from './match-batch.ts';
+import { batchSizeOf, type KeyedMatch, keyOfValue, keysHeld, searchMatches } from './match-batch.ts';
 
 const OPTIONS = { maxBatchSize: BATCH_SIZE, cacheKeyFn: ({ key }: { key: string }): string => key };
 
@@ -89,10 +89,10 @@ export class Loaders {
         onBytes: this.#budget.hold,
         longValueKeys: (entry: Entry) => this.#longValueKeys(entry, attribute),
       };
-      loader = new DataLoader<KeyedMatch, Found, string>(
-        (matches) => searchMatches(search, matches),
-        OPTIONS,
-      );
+      loader = new DataLoader<KeyedMatch, Found, string>((matches) => searchMatches(search, matches), {
+        ...OPTIONS,
+        maxBatchSize: batchSizeOf(this.#session.server, attribute),
+      });
       this.#byMatch.set(loaderKey, loader);
     }
     return loader.load({ value, key: keyOfValue(this.#session.server, attribute, value) });

@@ -1,15 +1,5 @@
-import {
-  type FieldNode,
-  type GraphQLField,
-  GraphQLIncludeDirective,
-  type GraphQLObjectType,
-  type GraphQLResolveInfo,
-  GraphQLSkipDirective,
-  getArgumentValues,
-  getDirectiveValues,
-  Kind,
-  type SelectionNode,
-} from 'graphql';
+import { type FieldNode, type GraphQLField, type GraphQLObjectType, getArgumentValues } from 'graphql';
+import { collectFields, type QueryFacts } from './execution/collect.ts';
 
 /** The attributes that a field of Node reads, given its arguments. */
 export type LdapAttributes = readonly string[] | ((args: Record<string, unknown>) => readonly string[]);
@@ -44,7 +34,6 @@ export class AttributeSet {
 
 export interface NodeSelection {
   readonly attributes: AttributeSet;
-  readonly fieldCount: number;
 }
 
 export interface ConnectionSelection {
@@ -54,20 +43,18 @@ export interface ConnectionSelection {
   readonly needsCursors: boolean;
 }
 
-type Info = Pick<GraphQLResolveInfo, 'schema' | 'fragments' | 'variableValues'>;
-
 /** What a field of type Node, selected at `parents`, needs from the directory. */
-export function selectNode(info: Info, parents: readonly FieldNode[]): NodeSelection {
+export function selectNode(info: QueryFacts, parents: readonly FieldNode[]): NodeSelection {
   const definitions = (info.schema.getType('Node') as GraphQLObjectType).getFields();
-  const fields = subfields(info, parents);
+  const fields = collectFields(info, parents);
   const names = fields.flatMap((field) => attributesOf(info, definitions[field.name.value], field));
-  return { attributes: new AttributeSet(names), fieldCount: countResponseKeys(fields) };
+  return { attributes: new AttributeSet(names) };
 }
 
-export function selectConnection(info: Info, parents: readonly FieldNode[]): ConnectionSelection {
-  const fields = subfields(info, parents);
-  const edgeFields = subfields(info, named(fields, 'edges'));
-  const pageFields = subfields(info, named(fields, 'pageInfo'));
+export function selectConnection(info: QueryFacts, parents: readonly FieldNode[]): ConnectionSelection {
+  const fields = collectFields(info, parents);
+  const edgeFields = collectFields(info, named(fields, 'edges'));
+  const pageFields = collectFields(info, named(fields, 'pageInfo'));
   return {
     attributes: selectNode(info, [...named(fields, 'nodes'), ...named(edgeFields, 'node')]).attributes,
     listsNodes: named(fields, 'nodes', 'edges', 'pageInfo', 'referrals').length > 0,
@@ -75,16 +62,8 @@ export function selectConnection(info: Info, parents: readonly FieldNode[]): Con
   };
 }
 
-export function countSubfields(info: Info, parents: readonly FieldNode[]): number {
-  return countResponseKeys(subfields(info, parents));
-}
-
-function countResponseKeys(fields: readonly FieldNode[]): number {
-  return new Set(fields.map(({ alias, name }) => (alias ?? name).value)).size;
-}
-
 function attributesOf(
-  info: Info,
+  info: QueryFacts,
   definition: GraphQLField<unknown, unknown> | undefined,
   field: FieldNode,
 ): readonly string[] {
@@ -101,31 +80,4 @@ function attributesOf(
 
 function named(fields: readonly FieldNode[], ...names: string[]): FieldNode[] {
   return fields.filter(({ name }) => names.includes(name.value));
-}
-
-/** The fields selected under all of `parents`, through fragments. Every type here is an object type. */
-function subfields(info: Info, parents: readonly FieldNode[]): FieldNode[] {
-  const fields: FieldNode[] = [];
-  const visited = new Set<string>();
-  const pending = parents.map(({ selectionSet }) => selectionSet);
-  for (const selectionSet of pending) {
-    for (const selection of selectionSet?.selections ?? []) {
-      if (!isIncluded(selection, info.variableValues)) continue;
-      if (selection.kind === Kind.FIELD) fields.push(selection);
-      else if (selection.kind === Kind.INLINE_FRAGMENT) pending.push(selection.selectionSet);
-      else if (!visited.has(selection.name.value)) {
-        visited.add(selection.name.value);
-        pending.push(info.fragments[selection.name.value]?.selectionSet);
-      }
-    }
-  }
-  return fields;
-}
-
-export function isIncluded(selection: SelectionNode, variables: Info['variableValues']): boolean {
-  if (!selection.directives?.length) return true;
-  return (
-    getDirectiveValues(GraphQLSkipDirective, selection, variables)?.if !== true &&
-    getDirectiveValues(GraphQLIncludeDirective, selection, variables)?.if !== false
-  );
 }

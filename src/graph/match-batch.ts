@@ -1,5 +1,5 @@
 import type { Match } from '../directory/profiles/profile.ts';
-import { halve, isServerLimit } from '../directory/read/lookup.ts';
+import { BATCH_SIZE, halve, isServerLimit } from '../directory/read/lookup.ts';
 import { type Found, findAll } from '../directory/read/search.ts';
 import type { Server } from '../directory/server.ts';
 import type { Session } from '../directory/session.ts';
@@ -30,7 +30,14 @@ export interface MatchSearch {
 const LONG_ATTRIBUTES = new Set(['member', 'uniquemember', 'memberuid']);
 /** Up to here, a search for each match is cheaper than reading long attributes to tell the results apart. */
 const FEW_MATCHES = 8;
+const FANNING_BATCH_SIZE = 24;
 const NAME_AND_OPTIONAL_UID = '1.3.6.1.4.1.1466.115.121.1.34';
+
+/** A server tests every entry that it finds against the terms, so links that fan out take smaller batches. */
+export function batchSizeOf({ subschema }: Server, attribute: string): number {
+  const { kind, key } = subschema.describe(attribute);
+  return kind === 'dn' && !LONG_ATTRIBUTES.has(key) ? FANNING_BATCH_SIZE : BATCH_SIZE;
+}
 
 /** The same for a match and for each value that satisfies it. */
 export function keyOfValue({ subschema }: Server, attribute: string, value: Value): string {
@@ -48,7 +55,7 @@ export function keysHeld(server: Server, entry: Entry, attribute: string): strin
   const keys: string[] = [];
   for (const [index, held] of entry.descriptions.entries()) {
     if (!isSubtype(held, wanted)) continue;
-    for (const value of entry.valueLists[index] ?? []) keys.push(keyOfValue(server, attribute, value));
+    for (const value of entry.valuesAt(index)) keys.push(keyOfValue(server, attribute, value));
   }
   return keys;
 }

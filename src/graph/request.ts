@@ -14,7 +14,7 @@ import { Budget } from './budget.ts';
 import type { Graph } from './graph.ts';
 import type { Guard } from './guard.ts';
 import { Loaders } from './loaders.ts';
-import { countSubfields, type NodeSelection, selectNode } from './look-ahead.ts';
+import { type NodeSelection, selectNode } from './look-ahead.ts';
 
 /** Who a request runs as. */
 export interface Caller {
@@ -122,24 +122,10 @@ export class GraphRequest {
     load: (selection: NodeSelection) => Promise<T> | T,
   ): Promise<T> {
     return this.budget.lookUp(async () => {
-      const selection = this.plan(info, () => selectNode(info, info.fieldNodes));
-      const found = await load(selection);
-      if (!Array.isArray(found)) this.budget.spendNodes(found === null ? 0 : 1, selection.fieldCount);
-      else if (this.budget.spendNodes(found.length, selection.fieldCount))
-        return this.budget.inTurns(found) as T;
+      const found = await load(this.plan(info, () => selectNode(info, info.fieldNodes)));
+      this.budget.spendNodes(Array.isArray(found) ? found.length : Number(found !== null));
       return found;
     });
-  }
-
-  /** Counts entries that were read already, and says whether the request goes on. */
-  spendOnNodes(info: GraphQLResolveInfo, count: number): boolean {
-    return this.budget.spendNodes(count, this.#fieldCount(info));
-  }
-
-  /** Counts a list of objects that are not entries, and returns it for GraphQL to resolve. */
-  spendOn<T>(info: GraphQLResolveInfo, items: readonly T[]): readonly (T | Promise<T>)[] | Promise<never> {
-    const { budget } = this;
-    return budget.spendObjects(items.length, this.#fieldCount(info)) ? budget.inTurns(items) : budget.halt();
   }
 
   warn(info: GraphQLResolveInfo, error: Error): void {
@@ -151,9 +137,5 @@ export class GraphRequest {
   #accessFor(caller: Caller): { caller: Caller; session: Session; loaders: Loaders } {
     const session = caller.session.with({ signal: this.budget.signal, server: this.server });
     return { caller, session, loaders: new Loaders(session, this.budget) };
-  }
-
-  #fieldCount(info: GraphQLResolveInfo): number {
-    return this.plan(info, () => countSubfields(info, info.fieldNodes));
   }
 }

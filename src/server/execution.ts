@@ -3,7 +3,7 @@ import type { Plugin } from 'graphql-yoga';
 import { toClientError } from '../graph/errors.ts';
 import { type ExecuteOptions, execute } from '../graph/execution/execute.ts';
 import type { GraphContext } from '../graph/request.ts';
-import { stringifyInTurns } from './json.ts';
+import { encodeInTurns } from './json.ts';
 
 /** Up to this many fields, a result is written out in one go. */
 const SMALL_RESULT = 50_000;
@@ -32,24 +32,29 @@ export function useResponseLimit(): Plugin<GraphContext> {
         const { data } = result;
         const { budget } = args.contextValue.dirgraph;
         const { maxResponseBytes } = budget.limits;
-        const text =
+        const encoded =
           budget.fieldsSpent > SMALL_RESULT
-            ? await stringifyInTurns(data, maxResponseBytes)
-            : JSON.stringify(data);
-        if (
-          text === undefined ||
-          (text.length * 3 > maxResponseBytes && Buffer.byteLength(text) > maxResponseBytes)
-        ) {
+            ? await encodeInTurns(data, maxResponseBytes)
+            : encodeAtOnce(data, maxResponseBytes);
+        if (encoded === undefined) {
           setResult({ data: null, errors: [toClientError(budget.tooManyBytes())] });
           return;
         }
-        const stringify = (final: ExecutionResult): string => {
+        // Yoga makes a Response of this, which takes bytes as well as text.
+        const stringify = (final: ExecutionResult): string | Buffer => {
           if (final.data !== data) return JSON.stringify(final);
           const rest = JSON.stringify({ ...final, data: undefined });
-          return rest === '{}' ? `{"data":${text}}` : `${rest.slice(0, -1)},"data":${text}}`;
+          const head = rest === '{}' ? '{"data":' : `${rest.slice(0, -1)},"data":`;
+          if (typeof encoded === 'string') return `${head}${encoded}}`;
+          return Buffer.concat([Buffer.from(head), ...encoded, Buffer.from('}')]);
         };
         setResult({ ...result, stringify } as ExecutionResult);
       },
     }),
   };
+}
+
+function encodeAtOnce(data: object, maxBytes: number): string | undefined {
+  const text = JSON.stringify(data);
+  return text.length * 3 > maxBytes && Buffer.byteLength(text) > maxBytes ? undefined : text;
 }

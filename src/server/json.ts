@@ -2,24 +2,30 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 
 /** A shorter array is looked into, as it may hold a long one. */
 const LONG_ARRAY = 64;
-const ITEMS_PER_PIECE = 512;
-const CHARACTERS_PER_TURN = 512 * 1024;
+const ITEMS_PER_PIECE = 256;
+/** Small enough for the text to die young. */
+const CHARACTERS_PER_CHUNK = 16 * 1024;
+const CHUNKS_PER_TURN = 16;
 
-/** JSON.stringify for a large result, letting other requests in between. Undefined past `maxBytes`. */
-export async function stringifyInTurns(value: unknown, maxBytes: number): Promise<string | undefined> {
+/** A large result as JSON in UTF-8, with other requests let in between. Undefined past `maxBytes`. */
+export async function encodeInTurns(value: unknown, maxBytes: number): Promise<Buffer[] | undefined> {
+  const chunks: Buffer[] = [];
   let text = '';
   let bytes = 0;
-  let turnEnd = CHARACTERS_PER_TURN;
+  const flush = (): boolean => {
+    const chunk = Buffer.from(text);
+    text = '';
+    chunks.push(chunk);
+    bytes += chunk.length;
+    return bytes <= maxBytes;
+  };
   for (const piece of pieces(value)) {
     text += piece;
-    bytes += Buffer.byteLength(piece);
-    if (bytes > maxBytes) return undefined;
-    if (text.length > turnEnd) {
-      turnEnd = text.length + CHARACTERS_PER_TURN;
-      await nextTurn();
-    }
+    if (text.length < CHARACTERS_PER_CHUNK) continue;
+    if (!flush()) return undefined;
+    if (chunks.length % CHUNKS_PER_TURN === 0) await nextTurn();
   }
-  return text;
+  return flush() ? chunks : undefined;
 }
 
 function* pieces(value: unknown): Generator<string> {

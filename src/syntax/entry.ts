@@ -1,5 +1,6 @@
 import { Dn, type DnInput } from './dn/dn.ts';
 import { foldText } from './dn/key.ts';
+import { hasCode } from './errors.ts';
 import { formatLdif } from './ldif/write.ts';
 import type { AttributeDescription } from './subschema/model.ts';
 import { Subschema } from './subschema/subschema.ts';
@@ -11,6 +12,9 @@ export interface EntryView {
   readonly operational?: boolean;
 }
 
+/** @internal An attribute's values. A lone string needs no array, which halves a typical entry's memory. */
+export type Held = string | readonly Value[];
+
 const NONE: readonly Value[] = Object.freeze([]);
 
 /** An entry as it was read. Any case, alias or OID names an attribute. */
@@ -19,22 +23,22 @@ export class Entry {
   readonly dnText: string;
   /** @internal Entries of one search share this array. */
   readonly descriptions: readonly AttributeDescription[];
-  /** @internal Parallel to `descriptions`. */
-  readonly valueLists: readonly (readonly Value[])[];
   /** @internal */
   readonly subschema: Subschema;
+  /** @internal Parallel to `descriptions`. */
+  readonly held: readonly Held[];
   #key: string | undefined;
 
   /** @internal */
   constructor(
     dnText: string,
     descriptions: readonly AttributeDescription[],
-    valueLists: readonly (readonly Value[])[],
+    held: readonly Held[],
     subschema: Subschema,
   ) {
     this.dnText = dnText;
     this.descriptions = descriptions;
-    this.valueLists = valueLists;
+    this.held = held;
     this.subschema = subschema;
   }
 
@@ -55,13 +59,19 @@ export class Entry {
     return this.#key;
   }
 
+  /** @internal The values of `descriptions[index]`. */
+  valuesAt(index: number): readonly Value[] {
+    const held = this.held[index] ?? NONE;
+    return typeof held === 'string' ? [held] : held;
+  }
+
   /** @internal Every value of the type with this key, those without options first. */
   valuesOfType(key: string): readonly Value[] {
     let found = NONE;
     for (let index = 0; index < this.descriptions.length; index++) {
       const description = this.descriptions[index] as AttributeDescription;
       if (description.key !== key) continue;
-      const values = this.valueLists[index] as readonly Value[];
+      const values = this.valuesAt(index);
       if (found === NONE) found = values;
       else found = description.options.length === 0 ? values.concat(found) : found.concat(values);
     }
@@ -74,7 +84,7 @@ export class Entry {
     if (options.length === 0) return this.valuesOfType(key);
     return this.descriptions.flatMap((held, index) =>
       held.key === key && options.every((option) => held.options.includes(option))
-        ? (this.valueLists[index] ?? NONE)
+        ? this.valuesAt(index)
         : NONE,
     );
   }
@@ -115,7 +125,7 @@ export class Entry {
   /** Each attribute under the server's spelling, options included. */
   attributes({ operational = true }: EntryView = {}): Attribute[] {
     return this.descriptions.flatMap((description, index) => {
-      const values = this.valueLists[index] ?? NONE;
+      const values = this.valuesAt(index);
       const shown = values.length > 0 && (operational || !description.operational);
       return shown ? [{ name: description.name, values }] : [];
     });
@@ -160,6 +170,11 @@ export class Entry {
 export function matchKey(subschema: Subschema, { kind, name }: AttributeDescription, value: Value): string {
   const text = kind === 'text' || kind === 'dn' ? toText(value) : undefined;
   if (text === undefined) return `#${toBytes(value).toString('latin1')}`;
-  if (kind === 'dn' && Dn.isValid(text)) return `=${subschema.dnKey(text)}`;
+  try {
+    if (kind === 'dn') return `=${subschema.dnKey(text)}`;
+  } catch (error) {
+    // What is no DN is compared as text.
+    if (!hasCode(error, 'BAD_USER_INPUT')) throw error;
+  }
   return `=${subschema.isCaseExact(name) ? text : foldText(text)}`;
 }

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { Entry } from '../syntax/entry.ts';
+import { Entry, type Held } from '../syntax/entry.ts';
 import type { AttributeDescription } from '../syntax/subschema/model.ts';
 import type { Subschema } from '../syntax/subschema/subschema.ts';
 import type { Value } from '../syntax/value.ts';
@@ -34,7 +34,7 @@ export class EntryDecoder {
     const dn = this.#value(reader, end, false).toString();
     const listEnd = reader.enter(Tag.sequence, end);
     const previous = this.#previous;
-    const valueLists = new Array<Value[]>(previous.length);
+    const held = new Array<Held>(previous.length);
     let changed: AttributeDescription[] | undefined;
     let count = 0;
     for (; reader.offset < listEnd; count++) {
@@ -46,23 +46,25 @@ export class EntryDecoder {
         changed ??= previous.slice(0, count);
         changed.push(description);
       }
-      valueLists[count] = this.#values(reader, attributeEnd, description.kind === 'binary');
+      held[count] = this.#values(reader, attributeEnd, description.kind === 'binary');
       reader.offset = attributeEnd;
     }
-    if (valueLists.length !== count) {
-      valueLists.length = count;
+    if (held.length !== count) {
+      held.length = count;
       changed ??= previous.slice(0, count);
     }
     reader.offset = end;
     if (changed !== undefined) this.#previous = changed;
     this.count++;
-    return new Entry(dn, this.#previous, valueLists, this.#subschema);
+    return new Entry(dn, this.#previous, held, this.#subschema);
   }
 
-  #values(reader: Reader, limit: number, binary: boolean): Value[] {
+  #values(reader: Reader, limit: number, binary: boolean): Held {
     const end = reader.enter(Tag.set, limit);
     if (reader.offset === end) return [];
-    const values = [this.#value(reader, end, binary)];
+    const first = this.#value(reader, end, binary);
+    if (reader.offset === end && typeof first === 'string') return first;
+    const values: Value[] = [first];
     while (reader.offset < end) values.push(this.#value(reader, end, binary));
     return values;
   }

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
-import { getOperationAST, type OperationDefinitionNode } from 'graphql';
-import { afterAll, beforeAll, expect, test, vi } from 'vitest';
+import { GraphQLError } from 'graphql';
+import { afterAll, beforeAll, expect, test } from 'vitest';
 import { Graph } from '../../src/graph/graph.ts';
 import { startScriptedServer } from '../support/scripted-server.ts';
 import type { TestSlapd } from '../support/slapd.ts';
@@ -20,13 +20,10 @@ afterAll(async () => {
   await slapd?.stop();
 });
 
-/** Runs a query both ways, and tells whether the first way was the compiled one. */
+/** Runs a query compiled and through graphql-js's executor, and expects the same of both. */
 async function compare(query: string, variables?: Record<string, unknown>, on = { graph, session }) {
   const { run } = prepare(on.graph, on.session, query);
-  const get = vi.spyOn(on.graph.compiled, 'get');
   const actual = await run(variables);
-  const compiled = get.mock.results[0]?.value !== undefined;
-  get.mockRestore();
   const expected = await run(variables, false);
   // Errors come in the order in which the directory answers.
   const errors = (result: { errors?: object[] }) =>
@@ -34,7 +31,6 @@ async function compare(query: string, variables?: Record<string, unknown>, on = 
   expect(errors(actual), query).toEqual(errors(expected));
   expect(JSON.stringify(actual.data), query).toBe(JSON.stringify(expected.data));
   expect(JSON.stringify(expected.errors ?? []), query).not.toContain('INTERNAL_SERVER_ERROR');
-  return compiled;
 }
 
 const ANN = dnOf('ann');
@@ -104,9 +100,7 @@ const WITH_VARIABLES: [string, Record<string, unknown>[]][] = [
 ];
 
 test.each(WITH_VARIABLES)('%s', async (query, sets) => {
-  const compiled = [];
-  for (const variables of sets) compiled.push(await compare(query, variables));
-  expect(compiled.includes(true)).toBe(!/\$(constructor|__proto__|toString|hasOwnProperty)/.test(query));
+  for (const variables of sets) await compare(query, variables);
 });
 
 test.each([
@@ -135,14 +129,14 @@ test.each([
       `{ root { attribute(name: ${JSON.stringify(text)}) { name } } count(where: { cn: { eq: ${JSON.stringify(text)} } }) }`,
   ),
 ])('%j', async (query) => {
-  expect(await compare(query)).toBe(true);
+  await compare(query);
 });
 
 test('a long list with errors in it', async () => {
   const dns = range(5000).map((index) =>
     index % 1000 === 999 ? 'nothing=1,o=Acme' : dnOf(index % 3 ? 'bob' : 'gone'),
   );
-  expect(await compare('query($dns: [DN!]) { nodes(dns: $dns) { dn manager { cn } } }', { dns })).toBe(true);
+  await compare('query($dns: [DN!]) { nodes(dns: $dns) { dn manager { cn } } }', { dns });
 });
 
 test('stored values that break their syntax', async () => {
@@ -157,7 +151,7 @@ test('stored values that break their syntax', async () => {
   });
   await using other = await openSession(server.url);
   const on = { graph: new Graph(other.server), session: other };
-  expect(await compare('{ search { nodes { n t dn } edges { node { x: t } } } }', {}, on)).toBe(true);
+  await compare('{ search { nodes { n t dn } edges { node { x: t } } } }', {}, on);
 });
 
 test.each<[string, Record<string, unknown>?]>([
@@ -169,8 +163,8 @@ test.each<[string, Record<string, unknown>?]>([
   [`{ root { ${range(500).map((index) => `a${index}: dn`)} } }`],
   ['query($v: Boolean = true) { root { dn @skip(if: $v) } }', { v: null }],
   ['query($v: DN!, $w: Where) { exists(dn: $v) count(where: $w) }', { w: { nothing: 1 } }],
-])('left to the standard executor: %#', async (query, variables) => {
-  expect(await compare(query, variables)).toBe(false);
+])('awkward names, introspection and invalid variables: %#', async (query, variables) => {
+  await compare(query, variables);
 });
 
 test('generated queries', async () => {
@@ -225,7 +219,7 @@ test('generated queries', async () => {
       search(first: $first, where: { not: { uid: { eq: $uid } } }) @skip(if: $yes) { totalCount }
       nodes(dns: ["o=Acme", "${ANN}", "${dnOf('cy')}", "cn=outer,${GROUPS}"]) { ...F ${fields} } }
       fragment F on Node { rdn manager { sn } }`;
-    expect(await compare(query, { ...values })).toBe(typeof values.uid === 'string');
+    await compare(query, { ...values });
   }
 });
 
@@ -247,17 +241,46 @@ test('a fragment under two type conditions of an added union', async () => {
     },
   });
   const query = '{ both { ... on A { ...F } ... on B { ...F name } } } fragment F on Either { __typename }';
-  expect(await compare(query, {}, { graph: extended, session })).toBe(true);
+  await compare(query, {}, { graph: extended, session });
 });
 
-test('a query is compiled once, and the cache is bounded', () => {
-  const compile = (query: string) => {
-    const { document } = prepare(graph, session, query);
-    return () => graph.compiled.get(document, getOperationAST(document) as OperationDefinitionNode, {});
-  };
-  const again = compile('{ count }');
-  expect(again()).toBeDefined();
-  expect(again()).toBe(again());
-  for (const index of range(250)) compile(`{ a${index}: count }`)();
-  expect(graph.compiled.size).toBe(200);
+test('non-null failures, early and late, in objects and long lists', async () => {
+  type Part = { fails: number; index: number };
+  const failure = () => new GraphQLError('Refused.');
+  const extended = new Graph(session.server, {
+    extendSchema(builder) {
+      const part = builder.objectRef<Part>('Part');
+      const check = ({ fails, index }: Part) => (index === fails ? Promise.reject(failure()) : index);
+      part.implement({
+        fields: (t) => ({
+          index: t.exposeInt('index'),
+          late: t.int({ nullable: false, resolve: check }),
+          soft: t.int({ resolve: check }),
+          early: t.int({
+            nullable: false,
+            resolve({ fails, index }) {
+              if (index === fails) throw failure();
+              return index;
+            },
+          }),
+        }),
+      });
+      for (const [name, items] of Object.entries({ strict: false, loose: true })) {
+        builder.queryField(name, (t) =>
+          t.field({
+            type: [part],
+            nullable: { list: true, items },
+            args: { fails: t.arg.int({ required: true }) },
+            resolve: (_root, { fails }) => new Set(range(6000).map((index) => ({ fails, index }))),
+          }),
+        );
+      }
+    },
+  });
+  for (const fails of [-1, 0, 5999]) {
+    for (const fields of ['index late', 'index early', 'soft early', 'index soft']) {
+      const query = `{ strict(fails: ${fails}) { ${fields} } loose(fails: ${fails}) { ${fields} } }`;
+      await compare(query, {}, { graph: extended, session });
+    }
+  }
 });

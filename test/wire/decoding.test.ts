@@ -48,9 +48,7 @@ function open(bytes: Buffer) {
 
 function decode(bytes: Buffer, decoder = new EntryDecoder(Subschema.empty)) {
   const entry = decoder.decode(open(bytes));
-  const attributes = entry.descriptions.map(
-    ({ name }, index) => [name, entry.valueLists[index] ?? []] as const,
-  );
+  const attributes = entry.descriptions.map(({ name }, index) => [name, entry.valuesAt(index)] as const);
   return { dn: entry.dnText, attributes };
 }
 

@@ -1,10 +1,8 @@
 import {
-  type DocumentNode,
   type ExecutionArgs,
   type ExecutionResult,
   execute as executeStandard,
   getOperationAST,
-  getVariableValues,
   type OperationDefinitionNode,
 } from 'graphql';
 import { LdapError } from '../../syntax/errors.ts';
@@ -12,9 +10,10 @@ import { type ErrorOptions, toClientError } from '../errors.ts';
 import { filterTooDeep } from '../filters/where.ts';
 import { DEFAULT_GRAPH_LIMITS, limitExceeded } from '../limits.ts';
 import type { GraphContext, GraphRequest } from '../request.ts';
+import { executeCompiled } from './compiled.ts';
 
 export interface ExecuteOptions extends Pick<ErrorOptions, 'onUnexpected'> {
-  /** Default true. */
+  /** False runs graphql-js's executor, which neither paces nor counts fields: the reference for tests. */
   readonly compile?: boolean;
 }
 
@@ -42,7 +41,7 @@ export async function execute(args: ExecutionArgs, options: ExecuteOptions = {})
   if (raised.length === 0) return { data: result.data };
   // A failed non-null field answers early, and its siblings' searches should not go on.
   if (budget.answersOnStop) budget.stop(ANSWERED);
-  const errorOptions = { server, querySource: args.document.loc?.source, onUnexpected: options.onUnexpected };
+  const errorOptions = { server, onUnexpected: options.onUnexpected };
   const errors = raised.map((error) => toClientError(error, errorOptions));
   return 'data' in result ? { errors, data: result.data } : { errors };
 }
@@ -56,29 +55,8 @@ async function run(
   { compile = true }: ExecuteOptions,
 ): Promise<ExecutionResult> {
   assertShallow(args.variableValues, graph.limits.maxFilterDepth, graph.limits.maxFilterTerms);
-  // A plugin may have wrapped the schema, and a compiled query would pass its resolvers by.
-  if (!compile || operation?.operation !== 'query' || args.schema !== graph.schema || !mayKeep(args.document))
-    return executeStandard(args);
-  const variables = getVariableValues(
-    args.schema,
-    operation.variableDefinitions ?? [],
-    args.variableValues ?? {},
-    {
-      maxErrors: 50,
-    },
-  );
-  if (variables.errors) return { errors: variables.errors };
-  const compiled = graph.compiled.get(args.document, operation, variables.coerced);
-  return compiled
-    ? compiled.query(args.rootValue, args.contextValue, variables.coerced)
-    : executeStandard(args);
-}
-
-/** A compiled query keeps its document. One without locations is large, and a mutation may hold a password. */
-function mayKeep({ loc, definitions }: DocumentNode): boolean {
-  return (
-    loc !== undefined && !definitions.some((each) => 'operation' in each && each.operation === 'mutation')
-  );
+  // Without an operation, the standard executor words the error.
+  return compile && operation ? executeCompiled(args, operation) : executeStandard(args);
 }
 
 /**

@@ -15,7 +15,7 @@ export async function subscribe(
   options: ExecuteOptions = {},
 ): Promise<AsyncIterableIterator<ExecutionResult> | ExecutionResult> {
   const { graph, server } = (args.contextValue as GraphContext).dirgraph;
-  const errorOptions = { server, querySource: args.document.loc?.source, onUnexpected: options.onUnexpected };
+  const errorOptions = { server, onUnexpected: options.onUnexpected };
   const failure = (errors: readonly unknown[]): ExecutionResult => ({
     errors: errors.map((error) => toClientError(error, errorOptions)),
   });

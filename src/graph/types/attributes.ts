@@ -65,9 +65,9 @@ export function addAttributes(
         ldapAttributes: ({ names, operational }) =>
           names ? toFetch(names as string[]) : operational ? ['*', '+'] : ['*'],
       },
-      resolve(entry, { names, operational }, { dirgraph }, info) {
+      resolve(entry, { names, operational }) {
         const shown = shownAttributes(guard, entry, Boolean(names ?? operational));
-        return dirgraph.spendOn(info, names ? pick(subschema, shown, names) : shown);
+        return names ? pick(subschema, shown, names) : shown;
       },
     }),
     attribute: t.field({
@@ -88,8 +88,7 @@ export function addAttributes(
       type: [refs.objectClass],
       description: "The entry's classes, inherited ones included: what an edit form needs.",
       extensions: { ldapAttributes: ['objectClass'] },
-      resolve: (entry, _args, { dirgraph }, info) =>
-        dirgraph.spendOn(info, subschema.classesOf(entry.texts('objectClass'))),
+      resolve: (entry) => subschema.classesOf(entry.texts('objectClass')),
     }),
   }));
 }

@@ -80,8 +80,8 @@ export function addConnection(builder: Builder): void {
         type: 'Node',
         nullable: false,
         description: 'The entry.',
-        resolve: ({ connection, index }, _args, { dirgraph }, info) =>
-          dirgraph.spendOnNodes(info, 1) ? (connection.page.entries[index] as Entry) : dirgraph.budget.halt(),
+        resolve: ({ connection, index }, _args, { dirgraph: { budget } }) =>
+          budget.spendNodes(1) ? (connection.page.entries[index] as Entry) : budget.halt(),
       }),
     }),
   });
@@ -94,20 +94,14 @@ export function addConnection(builder: Builder): void {
         type: ['Node'],
         nullable: false,
         description: 'The entries.',
-        resolve: ({ page: { entries } }, _args, { dirgraph }, info) =>
-          dirgraph.spendOnNodes(info, entries.length)
-            ? dirgraph.budget.inTurns(entries)
-            : dirgraph.budget.halt(),
+        resolve: ({ page: { entries } }, _args, { dirgraph: { budget } }) =>
+          budget.spendNodes(entries.length) ? entries : budget.halt(),
       }),
       edges: t.field({
         type: [edge],
         nullable: false,
         description: 'The entries, each with its cursor.',
-        resolve: (connection, _args, { dirgraph }, info) =>
-          dirgraph.spendOn(
-            info,
-            connection.page.entries.map((_, index) => ({ connection, index })),
-          ),
+        resolve: (connection) => connection.page.entries.map((_, index) => ({ connection, index })),
       }),
       pageInfo: t.field({
         type: pageInfo,

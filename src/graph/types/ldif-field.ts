@@ -45,7 +45,7 @@ async function subtreeLdif(
   options: RecordOptions,
 ): Promise<string> {
   const onRecord = (length: number): void => {
-    if (!budget.spendNodes(1, 1) || !budget.spendBytes(length)) throw budget.signal.reason;
+    if (!budget.spendNodes(1) || !budget.spendBytes(length)) throw budget.signal.reason;
   };
   let text = '';
   for await (const piece of exportLdif(session, entry.dnText, { ...options, onRecord })) text += piece;

@@ -46,11 +46,10 @@ export function addSubschema(blueprint: Blueprint): SubschemaRefs {
     fields: (t) => ({
       oid: t.exposeString('oid', OID),
       name: t.exposeString('name', { description: 'Its first name, if it has one.' }),
-      appliesTo: t.field({
+      appliesTo: t.expose('appliesTo', {
         type: [refs.attributeType],
         nullable: false,
         description: 'The attributes that an extensible match can use it on.',
-        resolve: ({ appliesTo }, _args, { dirgraph }, info) => dirgraph.spendOn(info, appliesTo),
       }),
     }),
   });
@@ -113,23 +112,20 @@ function implementObjectClass({ builder }: Blueprint, refs: SubschemaRefs): void
       names: t.exposeStringList('names', NAMES),
       description: t.exposeString('description', DESCRIPTION),
       kind: t.expose('kind', { type: kind, nullable: false, description: 'Its role.' }),
-      parents: t.field({
+      parents: t.expose('parents', {
         type: [refs.objectClass],
         nullable: false,
         description: 'The classes that it inherits from directly.',
-        resolve: ({ parents }, _args, { dirgraph }, info) => dirgraph.spendOn(info, parents),
       }),
-      must: t.field({
+      must: t.expose('must', {
         type: [refs.attributeType],
         nullable: false,
         description: 'Required attributes, inherited ones included.',
-        resolve: ({ must }, _args, { dirgraph }, info) => dirgraph.spendOn(info, must),
       }),
-      may: t.field({
+      may: t.expose('may', {
         type: [refs.attributeType],
         nullable: false,
         description: 'Optional attributes, inherited ones included.',
-        resolve: ({ may }, _args, { dirgraph }, info) => dirgraph.spendOn(info, may),
       }),
     }),
   });
@@ -140,11 +136,10 @@ function implementSchema(refs: SubschemaRefs): void {
   refs.schema.implement({
     description: "The directory's own schema: its subschema.",
     fields: (t) => ({
-      objectClasses: t.field({
+      objectClasses: t.expose('objectClasses', {
         type: [refs.objectClass],
         nullable: false,
         description: 'All object classes, by name.',
-        resolve: ({ objectClasses }, _args, { dirgraph }, info) => dirgraph.spendOn(info, objectClasses),
       }),
       objectClass: t.field({
         type: refs.objectClass,
@@ -152,11 +147,10 @@ function implementSchema(refs: SubschemaRefs): void {
         args: { name: t.arg.string(name) },
         resolve: (subschema, args) => subschema.objectClass(args.name),
       }),
-      attributeTypes: t.field({
+      attributeTypes: t.expose('attributeTypes', {
         type: [refs.attributeType],
         nullable: false,
         description: 'All attribute types, by name.',
-        resolve: ({ attributeTypes }, _args, { dirgraph }, info) => dirgraph.spendOn(info, attributeTypes),
       }),
       attributeType: t.field({
         type: refs.attributeType,

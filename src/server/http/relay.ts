@@ -17,7 +17,7 @@ export async function relay(answer: Response, response: ServerResponse): Promise
   });
   const isText =
     answer.headers.get('content-type')?.includes('json') && !response.hasHeader('content-encoding');
-  if (isText) response.end(await answer.text());
+  if (isText) response.end(await answer.bytes());
   else if (answer.body === null) response.end();
   else await pump(answer.body.getReader(), response);
 }

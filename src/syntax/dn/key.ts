@@ -41,10 +41,21 @@ const RESERVED_IN_KEY = /[\0"+,;<>\\]|^[ #]/g;
  */
 export function dnKey(text: string, isCaseExact?: CaseRule): string {
   const isPlain = text.length <= MAX_PLAIN_LENGTH && PLAIN_DN.test(text);
-  if (isPlain && !(isCaseExact && COMMON_TYPES.some((type) => isCaseExact(type)))) return text.toLowerCase();
+  if (isPlain && (isCaseExact === undefined || foldsCommonTypes(isCaseExact))) return text.toLowerCase();
   return parseDistinguishedName(text)
     .map((avas) => rdnKey(avas, isCaseExact))
     .join(',');
+}
+
+const commonTypesFold = new WeakMap<CaseRule, boolean>();
+
+function foldsCommonTypes(isCaseExact: CaseRule): boolean {
+  let folds = commonTypesFold.get(isCaseExact);
+  if (folds === undefined) {
+    folds = !COMMON_TYPES.some((type) => isCaseExact(type));
+    commonTypesFold.set(isCaseExact, folds);
+  }
+  return folds;
 }
 
 export function rdnKey(avas: readonly SpelledAva[], isCaseExact?: CaseRule): string {
