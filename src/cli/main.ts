@@ -1,8 +1,11 @@
 #!/usr/bin/env node
+import { setFlagsFromString } from 'node:v8';
 import { report } from './failure.ts';
 import { run } from './program.ts';
 import { exitOnSignals } from './signals.ts';
 
+// On a machine with memory to spare, V8 lets garbage grow to several times what is live.
+setFlagsFromString('--heap-growing-percent=50');
 // A closed pipe reaches whoever wrote to it through the write's own callback.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
 exitOnSignals();

@@ -10,9 +10,15 @@ import type { Filter } from '../syntax/filter/filter.ts';
 import { toText, type Value } from '../syntax/value.ts';
 import type { Budget } from './budget.ts';
 import { AttributeSet } from './look-ahead.ts';
-import { batchSizeOf, type KeyedMatch, keyOfValue, keysHeld, searchMatches } from './match-batch.ts';
+import { batchSizeOf, type KeyedMatch, keyOfValue, searchMatches, valuesTested } from './match-batch.ts';
 
 const OPTIONS = { maxBatchSize: BATCH_SIZE, cacheKeyFn: ({ key }: { key: string }): string => key };
+
+/** A link leads nowhere if it is no valid DN, or its entry is on another server. */
+export function unlessDangling(error: unknown): null {
+  if (hasCode(error, 'REFERRAL', 'BAD_USER_INPUT')) return null;
+  throw error;
+}
 
 /** One request's reads, batched and kept: a loader for each set of attributes and filter. */
 export class Loaders {
@@ -21,7 +27,7 @@ export class Loaders {
   readonly #byDn = new Map<string, DataLoader<NamedDn, Entry | null, string>>();
   readonly #byMatch = new Map<string, DataLoader<KeyedMatch, Found, string>>();
   readonly #valueKeys = new Map<string, Promise<ReadonlySet<string>>>();
-  readonly #filterKeys = new WeakMap<Filter, number>();
+  readonly #filterKeys = new Map<Filter, number>();
   readonly #filterNumbers = new Map<string, number>();
 
   constructor(session: Session, budget: Budget) {
@@ -53,27 +59,31 @@ export class Loaders {
   async linked(names: readonly NamedDn[], attributes: AttributeSet, filter?: Filter): Promise<Found> {
     const referrals = new Set<string>();
     const skip = (error: unknown): null => {
-      if (!hasCode(error, 'REFERRAL', 'BAD_USER_INPUT')) throw error;
-      for (const url of error.referrals) referrals.add(url);
-      return null;
+      if (hasCode(error, 'REFERRAL')) for (const url of error.referrals) referrals.add(url);
+      return unlessDangling(error);
     };
     const entries = await Promise.all(names.map((name) => this.named(name, attributes, filter).catch(skip)));
     return { entries: entries.filter((entry) => entry !== null), referrals: [...referrals] };
   }
 
-  /** The distinct DNs among stored values. One that is no DN dangles like any other. */
+  /** The distinct DNs among stored values. */
   namesIn(values: readonly Value[]): NamedDn[] {
     const names = new Map<string, NamedDn>();
     for (const value of values) {
-      const dn = stripOptionalUid(toText(value) ?? '');
-      try {
-        const key = this.#session.server.keyOf(dn);
-        if (dn !== '') names.set(key, { dn, key });
-      } catch (error) {
-        if (!hasCode(error, 'BAD_USER_INPUT')) throw error;
-      }
+      const name = this.nameIn(value);
+      if (name) names.set(name.key, name);
     }
     return [...names.values()];
+  }
+
+  /** Null for a value that is no DN, which dangles like any other. */
+  nameIn(value: Value): NamedDn | null {
+    const dn = stripOptionalUid(toText(value) ?? '');
+    try {
+      return dn === '' ? null : { dn, key: this.#session.server.keyOf(dn) };
+    } catch (error) {
+      return unlessDangling(error);
+    }
   }
 
   /** The entries under the base that hold a value. A batch is of one attribute, as each has its own ACLs. */
@@ -103,7 +113,10 @@ export class Loaders {
     let keys = this.#valueKeys.get(`${attribute} ${key}`);
     if (keys === undefined) {
       keys = this.named({ dn, key }, new AttributeSet([attribute])).then(
-        (entry) => new Set(entry ? keysHeld(server, entry, attribute) : []),
+        (entry) =>
+          new Set(
+            entry && valuesTested(entry, attribute).map((value) => keyOfValue(server, attribute, value)),
+          ),
       );
       this.#valueKeys.set(`${attribute} ${key}`, keys);
     }

@@ -22,14 +22,14 @@ export interface MatchSearch {
   readonly attributes: readonly string[];
   readonly filter: Filter | undefined;
   readonly onBytes: (wireBytes: number) => void;
-  /** `keysHeld` for a long attribute, read once in a request. */
+  /** The keys of `valuesTested` for a long attribute, read once in a request. */
   readonly longValueKeys: (entry: Entry) => Promise<ReadonlySet<string>>;
 }
 
 /** A group's members are too many to fetch again with each batch that finds the group. */
 const LONG_ATTRIBUTES = new Set(['member', 'uniquemember', 'memberuid']);
 /** Up to here, a search for each match is cheaper than reading long attributes to tell the results apart. */
-const FEW_MATCHES = 8;
+const FEW_MATCHES = 3;
 const FANNING_BATCH_SIZE = 24;
 const NAME_AND_OPTIONAL_UID = '1.3.6.1.4.1.1466.115.121.1.34';
 
@@ -49,15 +49,15 @@ export function keyOfValue({ subschema }: Server, attribute: string, value: Valu
   return matchKey(subschema, asDn, stripOptionalUid(value));
 }
 
-/** The keys of the values that a filter on `attribute` tests: its subtypes' too (RFC 4511 section 4.5.1.7). */
-export function keysHeld(server: Server, entry: Entry, attribute: string): string[] {
-  const wanted = server.subschema.describe(attribute);
-  const keys: string[] = [];
-  for (const [index, held] of entry.descriptions.entries()) {
-    if (!isSubtype(held, wanted)) continue;
-    for (const value of entry.valuesAt(index)) keys.push(keyOfValue(server, attribute, value));
+/** The values that a filter on `attribute` tests: its subtypes' too (RFC 4511 section 4.5.1.7). */
+export function valuesTested(entry: Entry, attribute: string): readonly Value[] {
+  const wanted = entry.subschema.describe(attribute);
+  let values: readonly Value[] | undefined;
+  for (let index = 0; index < entry.descriptions.length; index++) {
+    if (!isSubtype(entry.descriptions[index] as AttributeDescription, wanted)) continue;
+    values = values?.concat(entry.valuesAt(index)) ?? entry.valuesAt(index);
   }
-  return keys;
+  return values ?? [];
 }
 
 function isSubtype(held: AttributeDescription, wanted: AttributeDescription): boolean {
@@ -93,17 +93,24 @@ export async function searchMatches(
   const { entries, referrals } = found;
   const longKeys = long ? await Promise.all(entries.map(search.longValueKeys)) : undefined;
   const lists = new Map(matches.map(({ key }): [string, Entry[]] => [key, []]));
-  for (const [index, entry] of entries.entries()) {
-    const keys = longKeys
-      ? [...lists.keys()].filter((key) => longKeys[index]?.has(key))
-      : keysHeld(session.server, entry, attribute).filter((key) => lists.has(key));
-    // The caller may search the attribute but not read it, or the server compares it in a way of its own.
-    if (keys.length === 0) return searchEach(search, matches);
+  // Most values are spelled just as they were asked for, and need no normalising.
+  const asked = new Map(matches.map(({ value, key }) => [value, key]));
+  const keyOf = (value: Value): string => asked.get(value) ?? keyOfValue(session.server, attribute, value);
+  const explained = entries.every((entry, index) => {
+    const held = longKeys?.[index];
+    const keys = held
+      ? [...lists.keys()].filter((key) => held.has(key))
+      : valuesTested(entry, attribute).map(keyOf);
+    let isListed = false;
     for (const key of keys) {
       const list = lists.get(key);
       if (list?.at(-1) !== entry) list?.push(entry);
+      isListed ||= list !== undefined;
     }
-  }
+    return isListed;
+  });
+  // The caller may search the attribute but not read it, or the server compares it in a way of its own.
+  if (!explained) return searchEach(search, matches);
   return matches.map(({ key }) => ({ entries: lists.get(key) ?? [], referrals }));
 }
 

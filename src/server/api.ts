@@ -53,9 +53,13 @@ export class Api {
     exchange.begin(dirgraph.budget);
     const init = { method, headers: headers as Record<string, string>, signal: dirgraph.budget.signal };
     const context = { exchange, dirgraph, req: request, res: response, waitUntil };
-    const answer = await this.#yoga.handleRequest(
+    const handle: (request: Request, ...parts: [typeof context, object]) => Response | Promise<Response> =
+      this.#yoga.handleRequest;
+    // Yoga makes a lone context a prototype, and V8 then keeps the request until a full collection.
+    const answer = await handle(
       new this.#yoga.fetchAPI.Request('http://localhost/graphql', init),
       context,
+      {},
     );
     // Only now, as the request itself may still have been reading under the old password.
     if (changedPasswords.length > 0) forgetBinds(service, changedPasswords);

@@ -3,7 +3,7 @@ import type { Plugin } from 'graphql-yoga';
 import { toClientError } from '../graph/errors.ts';
 import { type ExecuteOptions, execute } from '../graph/execution/execute.ts';
 import type { GraphContext } from '../graph/request.ts';
-import { encodeInTurns } from './json.ts';
+import { encodeInTurns, LONG_JSON } from './json.ts';
 
 /** Up to this many fields, a result is written out in one go. */
 const SMALL_RESULT = 50_000;
@@ -54,7 +54,9 @@ export function useResponseLimit(): Plugin<GraphContext> {
   };
 }
 
-function encodeAtOnce(data: object, maxBytes: number): string | undefined {
+function encodeAtOnce(data: object, maxBytes: number): string | Buffer[] | undefined {
   const text = JSON.stringify(data);
-  return text.length * 3 > maxBytes && Buffer.byteLength(text) > maxBytes ? undefined : text;
+  const bytes = text.length > LONG_JSON ? Buffer.from(text) : undefined;
+  if (Buffer.byteLength(bytes ?? text) > maxBytes) return undefined;
+  return bytes ? [bytes] : text;
 }

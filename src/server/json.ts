@@ -1,10 +1,10 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 
+/** Longer JSON travels as bytes. Text would be copied again by each join, at two bytes a character. */
+export const LONG_JSON = 16 * 1024;
 /** A shorter array is looked into, as it may hold a long one. */
 const LONG_ARRAY = 64;
 const ITEMS_PER_PIECE = 256;
-/** Small enough for the text to die young. */
-const CHARACTERS_PER_CHUNK = 16 * 1024;
 const CHUNKS_PER_TURN = 16;
 
 /** A large result as JSON in UTF-8, with other requests let in between. Undefined past `maxBytes`. */
@@ -21,7 +21,7 @@ export async function encodeInTurns(value: unknown, maxBytes: number): Promise<B
   };
   for (const piece of pieces(value)) {
     text += piece;
-    if (text.length < CHARACTERS_PER_CHUNK) continue;
+    if (text.length < LONG_JSON) continue;
     if (!flush()) return undefined;
     if (chunks.length % CHUNKS_PER_TURN === 0) await nextTurn();
   }

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { LdapError } from '../syntax/errors.ts';
 import type { Exchange } from './exchange.ts';
 import { Refusal } from './http/refusal.ts';
+import { Roster } from './roster.ts';
 
 const CLIENT_LEFT = new LdapError('UNAVAILABLE', 'The client has gone away.');
 const CLOSING = new Refusal(503, 'UNAVAILABLE', 'The gateway is shutting down. Try again.', {
@@ -14,41 +15,42 @@ const DRAIN_CHECK_MS = 10;
 /** The requests under way: each is stopped when its client leaves, and all are waited for at the end. */
 export class Traffic {
   draining = false;
-  readonly #working = new Set<Exchange>();
-  readonly #connected = new Set<Exchange>();
+  readonly #working = new Roster<Exchange>();
+  readonly #connected = new Roster<Exchange>();
 
   async track(exchange: Exchange, work: () => Promise<void>): Promise<void> {
     const { response } = exchange;
     if (this.draining) throw CLOSING;
     if (response.destroyed) throw CLIENT_LEFT;
-    this.#working.add(exchange);
-    this.#connected.add(exchange);
-    response.on('close', () => {
-      this.#connected.delete(exchange);
+    const finish = this.#working.add(exchange);
+    const disconnect = this.#connected.add(exchange);
+    response.once('close', () => {
+      disconnect();
       if (!response.writableFinished || exchange.operation === 'subscription') exchange.stop(CLIENT_LEFT);
     });
     try {
       await work();
     } finally {
-      this.#working.delete(exchange);
+      finish();
     }
   }
 
   /** Subscriptions end at once, and reads after `timeout`. A mutation is bounded by its own deadline. */
   async drain(timeout: number): Promise<void> {
     this.draining = true;
-    for (const { response } of this.#connected) {
+    for (const { response } of this.#connected.members) {
       if (!response.headersSent) response.setHeader('connection', 'close');
     }
-    const isIdle = (): boolean => this.#working.size + this.#connected.size === 0;
+    const isIdle = (): boolean => this.#working.isEmpty && this.#connected.isEmpty;
     await until(timeout, () => {
-      for (const exchange of this.#working) if (exchange.operation === 'subscription') exchange.stop(CLOSING);
+      for (const exchange of this.#working.members)
+        if (exchange.operation === 'subscription') exchange.stop(CLOSING);
       return isIdle();
     });
-    for (const exchange of this.#working) exchange.stop(CLOSING);
-    await until(Infinity, () => ![...this.#working].some(({ operation }) => operation === 'mutation'));
+    for (const exchange of this.#working.members) exchange.stop(CLOSING);
+    await until(Infinity, () => !this.#working.members.some(({ operation }) => operation === 'mutation'));
     await until(LAST_WORDS_MS, isIdle);
-    for (const { response } of this.#connected) response.destroy();
+    for (const { response } of this.#connected.members) response.destroy();
   }
 }
 

@@ -63,7 +63,8 @@ export class Connection {
   onClose: (() => void) | undefined;
   readonly #socket: Socket;
   readonly #framer = new Framer((bytes, start, end) => this.#receive(new Reader(bytes, start, end)));
-  readonly #sent = new Map<number, Operation>();
+  /** Not a Map: V8 keeps what passed through a long-lived one until its next full collection. */
+  readonly #sent: Operation[] = [];
   readonly #queued = new Set<Operation>();
   #lastId = 0;
   #heardAt = 0;
@@ -89,7 +90,7 @@ export class Connection {
         if (!call.write || operation.sentAt === undefined) this.#giveUp(operation, call.signal?.reason);
       });
       const operation: Operation = { id, call, message, resolve, reject, stopListening, heardAt: 0 };
-      if (this.#sent.size < MAX_IN_FLIGHT) this.#transmit(operation);
+      if (this.#sent.length < MAX_IN_FLIGHT) this.#transmit(operation);
       else this.#queued.add(operation);
     });
   }
@@ -122,13 +123,13 @@ export class Connection {
 
   #transmit(operation: Operation): void {
     operation.sentAt = operation.heardAt = performance.now();
-    this.#sent.set(operation.id, operation);
+    this.#sent.push(operation);
     if (operation.call.timeout > 0) this.#watch(operation, operation.call.timeout);
     // Requests made together leave in one system call. While the server has work, they gather a little longer.
     if (this.#socket.writableCorked === 0) {
       this.#socket.cork();
       const flush = (): void => this.#socket.uncork();
-      if (this.#sent.size === 1) process.nextTick(flush);
+      if (this.#sent.length === 1) process.nextTick(flush);
       else setImmediate(flush);
     }
     this.#socket.write(operation.message);
@@ -162,7 +163,8 @@ export class Connection {
     clearTimeout(operation.timer);
     operation.stopListening();
     if (this.#queued.delete(operation)) return;
-    this.#sent.delete(operation.id);
+    const index = this.#sent.indexOf(operation);
+    if (index >= 0) this.#sent.splice(index, 1);
     if (this.#queued.size === 0 || this.closed) return;
     const next = this.#queued.values().next().value as Operation;
     this.#queued.delete(next);
@@ -185,7 +187,7 @@ export class Connection {
     const tag = message.peek() ?? 0;
     // RFC 4511 section 4.4.1: the server is about to hang up.
     if (id === 0) throw new Error(readResult(message, id, tag).message || 'the server ended the session');
-    const operation = this.#sent.get(id);
+    const operation = this.#sent.find((sent) => sent.id === id);
     if (operation === undefined) return;
     operation.heardAt = this.#heardAt;
     if (tag !== ResponseTag.entry && tag !== ResponseTag.reference && tag !== ResponseTag.intermediate) {
@@ -200,7 +202,7 @@ export class Connection {
         else if (tag === ResponseTag.reference) listener.reference?.(readUrls(message, tag));
         else listener.intermediate?.(readIntermediate(message));
       } catch (error) {
-        if (this.#sent.has(id)) this.#giveUp(operation, error);
+        if (this.#sent.includes(operation)) this.#giveUp(operation, error);
       }
     }
   }
@@ -211,7 +213,7 @@ export class Connection {
     if (this.closed) return;
     this.closed = true;
     this.#socket.destroy();
-    for (const operation of [...this.#sent.values(), ...this.#queued]) {
+    for (const operation of [...this.#sent, ...this.#queued]) {
       const { write } = operation.call;
       const sentWrite = write && operation.sentAt !== undefined;
       this.#finish(operation);

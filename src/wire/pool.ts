@@ -62,7 +62,7 @@ interface Group {
 }
 
 /** A busy identity gets this many connections before its operations double up. */
-const SPREAD = 4;
+const SPREAD = 2;
 
 /** Lends connections. One is only ever lent to a holder of the very credential that it was bound with. */
 export class Pool {

@@ -37,6 +37,7 @@ export async function execute(args: ExecutionArgs, options: ExecuteOptions = {})
     },
   );
   clearTimeout(deadline);
+  budget.onStop = undefined;
   const raised = [...(result.errors ?? []), ...(result.data ? warnings : [])];
   if (raised.length === 0) return { data: result.data };
   // A failed non-null field answers early, and its siblings' searches should not go on.

@@ -6,6 +6,7 @@ import type { Filter } from '../../syntax/filter/filter.ts';
 import type { Value } from '../../syntax/value.ts';
 import { searchSource } from '../lists/search-source.ts';
 import { emptySource, type Source, union } from '../lists/source.ts';
+import { unlessDangling } from '../loaders.ts';
 import type { AttributeSet } from '../look-ahead.ts';
 import { matchFilter } from '../match-batch.ts';
 import type { GraphRequest } from '../request.ts';
@@ -17,15 +18,16 @@ export function linksIn({ guard }: GraphRequest, entry: Entry, attribute: string
 }
 
 /** The entry that the first value of a DN-valued attribute names. */
-export async function firstLink(
+export function firstLink(
   request: GraphRequest,
   entry: Entry,
   attribute: string,
   attributes: AttributeSet,
 ): Promise<Entry | null> {
   const { loaders } = request;
-  const names = loaders.namesIn(linksIn(request, entry, attribute).slice(0, 1));
-  return (await loaders.linked(names, attributes)).entries[0] ?? null;
+  const [value] = linksIn(request, entry, attribute);
+  const name = value === undefined ? undefined : loaders.nameIn(value);
+  return name ? loaders.named(name, attributes).catch(unlessDangling) : Promise.resolve(null);
 }
 
 export async function managementChain(

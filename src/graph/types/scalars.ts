@@ -1,5 +1,6 @@
 import { GraphQLError, Kind, type ValueNode } from 'graphql';
 import { Dn } from '../../syntax/dn/dn.ts';
+import { isPlainDn } from '../../syntax/dn/key.ts';
 import { badInput, LdapError } from '../../syntax/errors.ts';
 import { toBytes } from '../../syntax/value.ts';
 import { isBase64 } from '../../syntax/values/base64.ts';
@@ -12,7 +13,7 @@ export function addScalars(builder: Builder): void {
     description:
       'An RFC 4514 name. Input is read leniently; output is spelled as the server spells it. The root is the empty string.',
     serialize: (dn) => dn,
-    ...parser('DN', (text) => Dn.parse(text).toString()),
+    ...parser('DN', (text) => (isPlainDn(text) ? text : Dn.parse(text).toString())),
   });
   builder.scalarType('DateTime', {
     description: 'An RFC 3339 time, in UTC on output. Input needs an offset.',

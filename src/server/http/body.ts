@@ -1,5 +1,4 @@
 import type { IncomingMessage } from 'node:http';
-import { finished } from 'node:stream';
 import { badInput } from '../../syntax/errors.ts';
 import type { Limits } from '../limits.ts';
 import { Refusal } from './refusal.ts';
@@ -60,10 +59,10 @@ function readBytes(request: IncomingMessage, limits: Limits): Promise<Buffer> {
         reject(tooLarge(limits));
       }
     });
-    finished(request, (error) => {
-      if (error) reject(badInput("The request's body was cut off."));
-      else resolve(Buffer.concat(chunks.splice(0)));
-    });
+    const cutOff = (): void => reject(badInput("The request's body was cut off."));
+    request.on('end', () => resolve(Buffer.concat(chunks.splice(0))));
+    request.on('error', cutOff).on('close', () => request.readableEnded || cutOff());
+    if (request.destroyed) cutOff();
   });
 }
 

@@ -1,4 +1,5 @@
 import type { ServerResponse } from 'node:http';
+import { LONG_JSON } from '../json.ts';
 
 /** What Yoga sets on a stream, and would undo `no-store` or a drain. */
 const STREAM_DEFAULTS = new Map([
@@ -17,7 +18,8 @@ export async function relay(answer: Response, response: ServerResponse): Promise
   });
   const isText =
     answer.headers.get('content-type')?.includes('json') && !response.hasHeader('content-encoding');
-  if (isText) response.end(await answer.bytes());
+  const isLong = Number(response.getHeader('content-length')) > LONG_JSON;
+  if (isText) response.end(await (isLong ? answer.bytes() : answer.text()));
   else if (answer.body === null) response.end();
   else await pump(answer.body.getReader(), response);
 }

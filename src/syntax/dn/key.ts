@@ -40,11 +40,16 @@ const RESERVED_IN_KEY = /[\0"+,;<>\\]|^[ #]/g;
  * ancestry, and what follows the first comma is the parent's key.
  */
 export function dnKey(text: string, isCaseExact?: CaseRule): string {
-  const isPlain = text.length <= MAX_PLAIN_LENGTH && PLAIN_DN.test(text);
-  if (isPlain && (isCaseExact === undefined || foldsCommonTypes(isCaseExact))) return text.toLowerCase();
+  if (isPlainDn(text) && (isCaseExact === undefined || foldsCommonTypes(isCaseExact)))
+    return text.toLowerCase();
   return parseDistinguishedName(text)
     .map((avas) => rdnKey(avas, isCaseExact))
     .join(',');
+}
+
+/** Whether this is a valid DN in the strict form, as most are, by a test far quicker than parsing. */
+export function isPlainDn(text: string): boolean {
+  return text.length <= MAX_PLAIN_LENGTH && PLAIN_DN.test(text);
 }
 
 const commonTypesFold = new WeakMap<CaseRule, boolean>();
