@@ -55,6 +55,22 @@ export class Loaders {
     return loader.load(name);
   }
 
+  /** Reads entries under the base that nothing else will ask for, without a promise and a cache slot each. */
+  async once(dns: readonly string[], attributes: AttributeSet, filter?: Filter): Promise<(Entry | null)[]> {
+    const options = { attributes: attributes.names, filter, onBytes: this.#budget.hold };
+    const batches = [];
+    for (let start = 0; start < dns.length; start += BATCH_SIZE) {
+      const names = dns
+        .slice(start, start + BATCH_SIZE)
+        .map((dn) => ({ dn, key: this.#session.server.keyOf(dn) }));
+      batches.push(readEntries(this.#session, names, options));
+    }
+    return (await Promise.all(batches)).flat().map((found) => {
+      if (found instanceof Error) throw found;
+      return found;
+    });
+  }
+
   /** The entries that stored DN values name, each once and in order. Those that dangle are left out. */
   async linked(names: readonly NamedDn[], attributes: AttributeSet, filter?: Filter): Promise<Found> {
     const referrals = new Set<string>();

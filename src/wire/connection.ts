@@ -53,6 +53,9 @@ interface Operation {
 export const MAX_IN_FLIGHT = 64;
 /** After this much silence, an operation that is given up casts doubt on its connection. */
 const SUSPECT_SILENCE_MS = 250;
+/** Entries after which a search is likely to go on for a while. */
+const LONG_RESULT = 500;
+const FULL_READ_BYTES = 32 * 1024;
 
 /** One socket with pipelined operations. It never reconnects, so its TLS state and identity never change. */
 export class Connection {
@@ -175,10 +178,26 @@ export class Connection {
     this.#heardAt = performance.now();
     try {
       this.#framer.push(chunk);
+      if (this.#isStreaming()) this.#rest(chunk.length);
     } catch (error) {
       this.#fail(error);
     }
   };
+
+  #isStreaming(): boolean {
+    return this.#sent.some(({ call }) => (call.search?.decoder.count ?? 0) >= LONG_RESULT);
+  }
+
+  /**
+   * A server sends each entry by itself, and waking for every one costs more than decoding it: let them
+   * gather. With a backlog, only let other work in, as Node would read megabytes in one go.
+   */
+  #rest(bytesRead: number): void {
+    const resume = (): void => void this.#socket.resume();
+    this.#socket.pause();
+    if (bytesRead < FULL_READ_BYTES) setTimeout(resume, 1);
+    else setImmediate(resume);
+  }
 
   #receive(message: Reader): void {
     const wireBytes = message.end - message.offset;

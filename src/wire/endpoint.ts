@@ -24,6 +24,9 @@ export type TlsOptions = Pick<
   | 'rejectUnauthorized'
 >;
 
+/** So that a paused socket really stops reading. */
+const NO_READ_AHEAD = { highWaterMark: 1 };
+
 export function parseEndpoint(text: string): Endpoint {
   const url = URL.canParse(text) ? new URL(text) : undefined;
   if (url === undefined || !/^ldaps?:$/.test(url.protocol) || url.hostname === '') {
@@ -41,7 +44,14 @@ export function parseEndpoint(text: string): Endpoint {
 }
 
 export async function openSocket({ host, port }: Endpoint, signal: AbortSignal): Promise<net.Socket> {
-  const socket = net.connect({ host, port, noDelay: true, keepAlive: true, keepAliveInitialDelay: 30_000 });
+  const socket = net.connect({
+    host,
+    port,
+    noDelay: true,
+    keepAlive: true,
+    keepAliveInitialDelay: 30_000,
+    ...NO_READ_AHEAD,
+  });
   return whenReady(socket, 'connect', signal);
 }
 
@@ -55,7 +65,14 @@ export async function secureSocket(
   const servername = options?.servername ?? (net.isIP(host) ? undefined : host);
   const rejectUnauthorized = options?.rejectUnauthorized ?? true;
   try {
-    const secure = tls.connect({ ...options, socket, host, servername, rejectUnauthorized });
+    const secure = tls.connect({
+      ...options,
+      ...NO_READ_AHEAD,
+      socket,
+      host,
+      servername,
+      rejectUnauthorized,
+    });
     return await whenReady(secure, 'secureConnect', signal);
   } catch (error) {
     socket.destroy();

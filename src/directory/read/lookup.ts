@@ -63,9 +63,12 @@ async function searchByDn(
   const { profile, baseDn } = session.server;
   const { dnAttribute } = profile;
   if (dnAttribute === undefined || dns.length < 2) return new Map();
-  const anyDn = Filter.or(...dns.map(({ dn }) => Filter.equals(dnAttribute, dn)));
+  const terms = dns.map(({ dn }) => ({ kind: 'equals', attribute: dnAttribute, value: dn }) as const);
   // The same filter as in `readEntry`: an ACL on objectClass must hide an entry from both or from neither.
-  const both = anyDn.and(filter ?? Filter.all);
+  const both = Filter.fromNode({
+    kind: 'and',
+    filters: [{ kind: 'or', filters: terms }, (filter ?? Filter.all).node],
+  });
   const query = { base: baseDn.toString(), scope: 'sub', filter: both, attributes } as const;
   let entries: Entry[];
   try {

@@ -2,9 +2,10 @@ import { createHash } from 'node:crypto';
 import type { SortValue } from '../../directory/read/ordering.ts';
 import { badInput } from '../../syntax/errors.ts';
 
-/** A place in a list's total order: the values that it is sorted by, then the entry's identity. */
+/** A place in a list's total order: the values that it is sorted by, then the entry's rank and identity. */
 export interface Place {
   readonly values: readonly SortValue[];
+  readonly rank: number;
   readonly identity: string;
 }
 
@@ -29,16 +30,21 @@ export function fingerprint(...parts: unknown[]): string {
   return createHash('sha256').update(JSON.stringify(parts)).digest('base64url').slice(0, 11);
 }
 
-/** A 60-bit hash, from two multiplicative ones. It runs for each entry of a walk, so it is not SHA. */
+/** A 30-bit hash (FNV-1a). Long lists sort by it several times faster than by their identities. */
+export function rankOf(identity: string): number {
+  let hash = 0x811c9dc5;
+  for (let index = 0; index < identity.length; index++)
+    hash = Math.imul(hash ^ identity.charCodeAt(index), 0x01000193);
+  return hash >>> 2;
+}
+
+/** A 60-bit hash: the rank and a second one. It runs for each entry of a walk, so it is not SHA. */
 export function markOf(identity: string): string {
-  let a = 0x811c9dc5;
-  let b = 0x27d4eb2f;
+  let hash = 0x27d4eb2f;
   for (let index = 0; index < identity.length; index++) {
-    const unit = identity.charCodeAt(index);
-    a = Math.imul(a ^ unit, 0x01000193);
-    b = Math.imul(((b << 13) | (b >>> 19)) + unit, 0x9e3779b1);
+    hash = Math.imul(((hash << 13) | (hash >>> 19)) + identity.charCodeAt(index), 0x9e3779b1);
   }
-  return (a >>> 2).toString(32).padStart(6, '0') + (b >>> 2).toString(32).padStart(6, '0');
+  return [rankOf(identity), hash >>> 2].map((half) => half.toString(32).padStart(6, '0')).join('');
 }
 
 export function formatCursor(query: string, { seen, place, walk }: Cursor): string {
@@ -59,7 +65,8 @@ export function parseCursor(query: string, text: string): Cursor {
   }
   return {
     seen: marks.match(new RegExp(`.{${MARK_LENGTH}}`, 'g')) ?? [],
-    place: identity === null ? undefined : { identity, values: values.map(readSortValue) },
+    place:
+      identity === null ? undefined : { identity, rank: rankOf(identity), values: values.map(readSortValue) },
     walk: walk?.slice(0, 32),
   };
 }

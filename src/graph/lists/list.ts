@@ -4,7 +4,7 @@ import type { Filter } from '../../syntax/filter/filter.ts';
 import { toBytes } from '../../syntax/value.ts';
 import { idAttributes, uuidOf } from '../ids.ts';
 import type { GraphRequest } from '../request.ts';
-import { fingerprint, type Place } from './cursor.ts';
+import { fingerprint, type Place, rankOf } from './cursor.ts';
 import type { Source } from './source.ts';
 
 /** A source with its filter and its total order. */
@@ -45,11 +45,13 @@ export class List {
   }
 
   placeOf(entry: Entry): Place {
-    return { values: this.ordering?.valuesOf(entry) ?? NO_VALUES, identity: this.identityOf(entry) };
+    const identity = this.identityOf(entry);
+    return { values: this.ordering?.valuesOf(entry) ?? NO_VALUES, rank: rankOf(identity), identity };
   }
 
   readonly compare = (a: Place, b: Place): number =>
     this.ordering?.compare(a.values, b.values) ||
+    a.rank - b.rank ||
     (a.identity < b.identity ? -1 : a.identity > b.identity ? 1 : 0);
 }
 

@@ -51,8 +51,8 @@ export function scanWindow(list: List, from: Place | undefined): Promise<Window>
   let ceiling: Row | undefined;
   const sink: Sink = {
     add(entry) {
-      const { values, identity } = list.placeOf(entry);
-      const row = { values, identity, dn: entry.dnText, uuid: uuidOf(request.server, entry) };
+      const { values, rank, identity } = list.placeOf(entry);
+      const row = { values, rank, identity, dn: entry.dnText, uuid: uuidOf(request.server, entry) };
       if ((from && compare(row, from) <= 0) || (ceiling && compare(row, ceiling) > 0)) return;
       if (rows.push(row) < 1.5 * windowRows) return;
       rows.sort(compare).length = windowRows;
@@ -95,16 +95,20 @@ export async function reread(
   const { idAttribute } = request.server.profile;
   const conditions = [source.condition, list.filter].filter((filter) => filter !== undefined);
   const filter = conditions.length > 0 ? Filter.and(...conditions) : undefined;
-  return Promise.all(
-    rows.map(async ({ dn, uuid, identity }) => {
-      const entry = await request.loaders.entry(dn, attributes, filter);
-      if (entry !== null && list.identityOf(entry) === identity) return entry;
-      if (uuid === undefined || idAttribute === undefined) return null;
-      // It may have been renamed.
-      const [moved] = (
-        await request.loaders.matching({ attribute: idAttribute, value: uuid }, attributes, filter)
-      ).entries;
-      return moved !== undefined && (source.covers?.(moved) ?? true) ? moved : null;
-    }),
+  const entries = await request.loaders.once(
+    rows.map(({ dn }) => dn),
+    attributes,
+    filter,
   );
+  const findRenamed = async ({ uuid }: Row): Promise<Entry | null> => {
+    if (uuid === undefined || idAttribute === undefined) return null;
+    const match = { attribute: idAttribute, value: uuid };
+    const [moved] = (await request.loaders.matching(match, attributes, filter)).entries;
+    return moved !== undefined && (source.covers?.(moved) ?? true) ? moved : null;
+  };
+  const checked = rows.map((row, index) => {
+    const entry = entries[index];
+    return entry && list.identityOf(entry) === row.identity ? entry : findRenamed(row);
+  });
+  return Promise.all(checked);
 }
