@@ -18,6 +18,7 @@ services:
       target: gateway
     environment:
       LDAP_URL: ldap://ldap:1389
+      DIRGRAPH_ALLOWED_HOSTS: localhost
       DIRGRAPH_SECRET: ${DIRGRAPH_SECRET:-}
     ports:
       - 127.0.0.1:4000:4000

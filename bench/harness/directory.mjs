@@ -27,11 +27,10 @@ export async function into(file, start) {
   }
 }
 
-/** The demo's slapd, with its indexes and access rules, flushing each write to disk. Empty without `people`. */
+/** The demo's slapd, with its indexes and access rules. It does not flush writes to disk. Empty without `people`. */
 export async function startDirectory(people) {
   const slapd = await startSlapd({
     seed: people && generateCompany({ people }),
-    durable: true,
     modules: ['back_monitor'],
     globalConfig: ['database monitor'],
   });

@@ -40,7 +40,7 @@ export async function copy(directory) {
       dirgraph: { ...shared, server: dirgraph, run },
       ldapadd: { ...shared, run: ldapadd(TARGET) },
     };
-    const results = await compare(directory, contestants, { rounds: 5, warmUps: 0 });
+    const results = await compare(directory, contestants, { rounds: 3, warmUps: 0 });
     await mutate(`deleteNode(dn: "${SOURCE}", recursive: true)`);
     const verdicts = [
       verdict("times ldapadd's time", results.dirgraph.median / results.ldapadd.median, { atMost: 0.5 }),

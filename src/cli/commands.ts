@@ -1,6 +1,6 @@
 import { DEMO, EXPORT, IMPORT } from './settings/commands.ts';
 import { ACCOUNTS, CONNECTION } from './settings/directory.ts';
-import { HTTP, IDENTITY, SCHEMA, SSO, WORKERS } from './settings/gateway.ts';
+import { HTTP, IDENTITY, SCHEMA, SSO, WORKERS, WRITES } from './settings/gateway.ts';
 import { LIMITS } from './settings/limits.ts';
 import type { Group } from './settings/setting.ts';
 import type { Configuration } from './settings/values.ts';
@@ -18,13 +18,13 @@ export const COMMANDS: readonly CommandEntry[] = [
   {
     name: 'serve',
     summary: 'Serve a directory through GraphQL.',
-    groups: [CONNECTION, ACCOUNTS, HTTP, WORKERS, IDENTITY, SSO, SCHEMA, LIMITS],
+    groups: [CONNECTION, ACCOUNTS, HTTP, WORKERS, IDENTITY, SSO, SCHEMA, WRITES, LIMITS],
     load: () => import('./commands/serve.ts'),
   },
   {
     name: 'demo',
     summary: 'Start an OpenLDAP with a sample company, and serve it.',
-    groups: [DEMO, HTTP, IDENTITY, SCHEMA, LIMITS],
+    groups: [DEMO, HTTP, IDENTITY, SCHEMA, WRITES, LIMITS],
     load: () => import('./commands/demo.ts'),
   },
   {
@@ -43,7 +43,7 @@ export const COMMANDS: readonly CommandEntry[] = [
     name: 'import',
     summary: 'Apply an LDIF file, and take it back if a record fails.',
     argument: ['<file>', 'Entries or changes; - for standard input.'],
-    groups: [IMPORT, CONNECTION],
+    groups: [IMPORT, CONNECTION, WRITES],
     load: () => import('./commands/import.ts'),
   },
   {

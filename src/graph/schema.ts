@@ -21,6 +21,8 @@ import { addWhere } from './types/where.ts';
 export interface SchemaOptions {
   /** Leaves out the mutations that write. */
   readonly readOnly?: boolean;
+  /** False keeps work on many entries to single writes with undo. Default true. */
+  readonly transactions?: boolean;
   /** Adds types and fields. It runs again whenever the directory's subschema changes. */
   readonly extendSchema?: (builder: Builder) => void;
 }

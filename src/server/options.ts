@@ -49,7 +49,7 @@ export interface GatewayOptions extends ConnectorOptions, Omit<GraphOptions, 'li
   readonly basePath?: string;
   /** Origins whose pages may call the API, such as `https://app.example.com`. */
   readonly allowedOrigins?: readonly string[];
-  /** Host names to accept on loopback beside localhost, as from a proxy on this machine. `*` accepts any. */
+  /** Host names to accept beside localhost and addresses; `*` for any. Unset, only loopback is checked. */
   readonly allowedHosts?: readonly string[];
   /** How many proxies in front of the gateway add to X-Forwarded-For. Default 0. */
   readonly trustProxy?: number;

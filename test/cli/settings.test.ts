@@ -127,7 +127,7 @@ describe('the table', () => {
     expect(configure(Object.fromEntries(defaults)).values.gateway).toMatchObject(applied);
   });
 
-  test('is in docs/settings.md, whole and alone', () => {
+  test('is in docs/settings.md and its list of limits, whole and alone', () => {
     const rows = settingsOf()
       .filter(({ variable }) => variable)
       .map(({ name, variable, secret, fallback }) => [
@@ -135,7 +135,7 @@ describe('the table', () => {
         secret ? `${variable}, ${variable}_FILE` : variable,
         fallback ?? '',
       ]);
-    const documented = page('settings')
+    const documented = (page('settings') + page('security'))
       .split('\n')
       .map((line) => line.split('|').map((cell) => cell.replaceAll('`', '').trim()))
       .filter((cells) => /^[A-Z_]{4}/.test(cells[2] ?? ''))

@@ -35,6 +35,7 @@ export async function run(configuration: Configuration, path = '-'): Promise<voi
       });
       return importLdif(session.with({ signal: interruption.signal }), input.read, {
         dryRun,
+        transactions: configuration.values.gateway?.transactions,
         encoding,
         resolveUrl: allowFileUrls ? readFileUrl : refuseFileUrl,
         guard: (record) => assertRecordInsideBase(configuration, session.server, record),

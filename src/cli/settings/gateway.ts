@@ -21,7 +21,7 @@ export const HTTP: Group = group('HTTP', 'DIRGRAPH', [
     'allowed-hosts',
     'gateway.allowedHosts',
     list('names'),
-    'Host names to accept on loopback beside localhost; * for any.',
+    'Host names to accept beside localhost; * for any. Unset, only loopback is checked.',
   ],
   [
     'trust-proxy',
@@ -123,6 +123,16 @@ export const SSO: Group = group('Single sign-on', 'DIRGRAPH', [
     list('names'),
     'The signature algorithms to accept.',
     { fallback: 'RS256,ES256' },
+  ],
+]);
+
+export const WRITES: Group = group('Writes', 'DIRGRAPH', [
+  [
+    'transactions',
+    'gateway.transactions',
+    toggle,
+    "Uses the server's transactions for work on many entries.",
+    { fallback: 'true' },
   ],
 ]);
 

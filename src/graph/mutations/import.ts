@@ -40,7 +40,11 @@ export function addImport(builder: Builder, result: TreeResultRef): void {
               intent.dn ??= write.dn;
               assertPermitted(dirgraph.guard, write);
             };
-            const outcome = await importLdif(dirgraph.session, () => ldif, { dryRun: intent.dryRun, guard });
+            const outcome = await importLdif(dirgraph.session, () => ldif, {
+              dryRun: intent.dryRun,
+              guard,
+              transactions: dirgraph.graph.options.transactions,
+            });
             intent.count = outcome.count;
             return { ...outcome, written: false };
           },

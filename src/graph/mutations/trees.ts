@@ -27,7 +27,12 @@ export function addTreeMutations(builder: Builder, result: TreeResultRef): void 
         dryRun: dryRunArg(t.arg),
       },
       resolve: (_root, args, { dirgraph }) =>
-        relocate(dirgraph, 'moveNode', given(args), () => moveEntry(dirgraph.session, args.dn, given(args))),
+        relocate(dirgraph, 'moveNode', given(args), () =>
+          moveEntry(dirgraph.session, args.dn, {
+            ...given(args),
+            transactions: dirgraph.graph.options.transactions,
+          }),
+        ),
     }),
     copyNode: t.field({
       type: result,
@@ -39,7 +44,12 @@ export function addTreeMutations(builder: Builder, result: TreeResultRef): void 
         dryRun: dryRunArg(t.arg),
       },
       resolve: (_root, args, { dirgraph }) =>
-        relocate(dirgraph, 'copyNode', given(args), () => copyEntry(dirgraph.session, args.dn, given(args))),
+        relocate(dirgraph, 'copyNode', given(args), () =>
+          copyEntry(dirgraph.session, args.dn, {
+            ...given(args),
+            transactions: dirgraph.graph.options.transactions,
+          }),
+        ),
     }),
     deleteNode: t.field({
       type: result,
@@ -55,7 +65,10 @@ export function addTreeMutations(builder: Builder, result: TreeResultRef): void 
           dirgraph,
           { operation: 'deleteNode', dn, dryRun: options.dryRun === true },
           async (intent) => {
-            const outcome = await deleteEntry(dirgraph.session, dn, given(options));
+            const outcome = await deleteEntry(dirgraph.session, dn, {
+              ...given(options),
+              transactions: dirgraph.graph.options.transactions,
+            });
             intent.count = outcome.count;
             return { ...outcome, written: false };
           },

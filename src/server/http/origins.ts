@@ -6,11 +6,12 @@ import { Refusal } from './refusal.ts';
 
 /** A page can point its own DNS name at 127.0.0.1 and so become same-origin. An address cannot be rebound. */
 export function assertHost({ socket, headers }: IncomingMessage, { allowedHosts }: Settings): void {
-  if (!isLoopback(socket.localAddress ?? '')) return;
+  // A container's port may be published on loopback, so a list holds wherever a request arrives.
+  if (allowedHosts.length === 0 && !isLoopback(socket.localAddress ?? '')) return;
   const host = (headers.host ?? 'localhost').replace(/:\d*$/, '').toLowerCase();
   if (isLoopback(host) || isIP(host.replace(/^\[|\]$/g, ''))) return;
   if (allowedHosts.some((allowed) => allowed === '*' || allowed.toLowerCase() === host)) return;
-  const message = 'This host name is not accepted on loopback. If it is yours, list it.';
+  const message = 'This host name is not accepted. If it is yours, list it.';
   throw new Refusal(403, 'FORBIDDEN', message, { limit: 'allowedHosts' });
 }
 
