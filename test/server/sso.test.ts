@@ -28,7 +28,9 @@ const retitle = (uid: string) =>
   `mutation { updateNode(dn: "${dnOf(uid)}", set: { title: ["Chief"] }) { dn } }`;
 
 beforeAll(async () => {
-  slapd = await startDirectory(['ada', 'bob', 'leaver'], {
+  slapd = await startDirectory(['ada', 'bob', 'leaver', 'shut'], {
+    modules: ['ppolicy'],
+    databaseConfig: ['overlay ppolicy'],
     access: [
       'access to attrs=userPassword by anonymous auth',
       `access to attrs=sn by self read by dn="${SERVICE.bindDn}" read`,
@@ -56,6 +58,14 @@ test("a JWT reads and writes with its user's rights, not the service account's",
   expect(texts(await readEntry(slapd, dnOf('ada'), ['modifiersName']), 'modifiersName')).toEqual([
     dnOf('ada'),
   ]);
+});
+
+test('an account that an administrator locks loses access', async () => {
+  const user = api.as({ token: await sign({ user: 'shut' }) });
+  await user.data(VIEWER);
+  const lock = 'add: pwdAccountLockedTime\npwdAccountLockedTime: 000001010000Z';
+  await ldapmodify(slapd, `dn: ${dnOf('shut')}\nchangetype: modify\n${lock}\n`);
+  await expect.poll(async () => (await user.request(VIEWER)).status, { timeout: 30_000 }).toBe(401);
 });
 
 test.each<[string, () => Promise<string> | string]>([

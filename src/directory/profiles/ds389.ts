@@ -15,6 +15,7 @@ export const ds389: Profile = {
   // Only the USN plug-in keeps it, and the subschema does not tell whether that is on.
   changeMarks: ['entryusn'],
   matchesBySyntax: true,
+  accounts: { ...generic.accounts, disabledFilter: '(nsAccountLock=true)' },
   writes: {
     serverOwned: nameSet('nsUniqueId entryUUID entryid parentid entrydn entryusn memberOf mepManagedEntry'),
     keptOperational: [...nameSet('ref aci nsAccountLock nsRoleDN pwdPolicySubentry')],

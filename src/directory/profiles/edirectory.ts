@@ -11,6 +11,7 @@ export const eDirectory: Profile = {
   // The subschema does not promise that every write raises `revision`, so it is not a version by itself.
   changeMarks: ['revision', 'pwdChangedTime'],
   matchesBySyntax: true,
+  accounts: { ...generic.accounts, disabledFilter: '(loginDisabled=TRUE)' },
   writes: {
     serverOwned: nameSet(`GUID revision loginTime lastLoginTime networkAddress loginIntruderAttempts
       loginIntruderAddress loginIntruderResetTime lockedByIntruder loginGraceRemaining passwordExpirationTime

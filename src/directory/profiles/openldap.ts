@@ -11,6 +11,7 @@ export const openLdap: Profile = {
   dnAttribute: 'entryDN',
   versionAttribute: 'entryCSN',
   approxIgnoresUid: true,
+  accounts: { ...generic.accounts, disabledFilter: '(pwdAccountLockedTime=000001010000Z)' },
   writes: {
     ...generic.writes,
     // slapd has this control, but does not list it.

@@ -102,6 +102,8 @@ export interface Profile {
     /** `%s` stands for the user name. */
     readonly filter: string;
     readonly bindRequiresDn: boolean;
+    /** Matches an account that an administrator has shut. Not one that failed logins lock for a while. */
+    readonly disabledFilter?: string;
     /** Where the server keeps the domain's short name. */
     shortDomain?(rootDse: Entry): { base: string; filter: Filter; attribute: string } | undefined;
     /** Why a bind failed, for the log only: it tells which accounts exist. */

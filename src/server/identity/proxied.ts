@@ -1,7 +1,9 @@
 import { LRUCache } from 'lru-cache';
 import { Accounts, isDnName } from '../../directory/accounts.ts';
+import { readEntry } from '../../directory/read/lookup.ts';
 import type { Session } from '../../directory/session.ts';
 import { LdapError } from '../../syntax/errors.ts';
+import { Filter } from '../../syntax/filter/filter.ts';
 import { ControlOid } from '../../wire/controls.ts';
 import { Credential } from '../../wire/credential.ts';
 import type { Settings } from '../settings.ts';
@@ -44,13 +46,20 @@ export class ProxiedAccounts {
     }
     try {
       const entry = await new Accounts(service, this.#settings.accounts).find(name, []);
-      if (entry && server.contains(entry.key) && entry.key !== (await serviceKey(service)))
-        return entry.dnText;
+      const isUser = entry && server.contains(entry.key) && entry.key !== (await serviceKey(service));
+      if (isUser && !(await isDisabled(service, entry.dnText))) return entry.dnText;
     } catch (error) {
       if (!namesNoAccount(error)) throw lookUpFailure(error);
     }
-    throw new LdapError('UNAUTHENTICATED', 'The signed-in user has no account in this directory.');
+    throw new LdapError('UNAUTHENTICATED', 'The signed-in user has no active account in this directory.');
   }
+}
+
+/** No bind takes place that the server could refuse. */
+async function isDisabled(service: Session, dn: string): Promise<boolean> {
+  const { disabledFilter } = service.server.profile.accounts;
+  if (disabledFilter === undefined) return false;
+  return (await readEntry(service, dn, { attributes: [], filter: Filter.parse(disabledFilter) })) !== null;
 }
 
 /** RFC 4532 tells the DN where the service account binds by a certificate or a name. */

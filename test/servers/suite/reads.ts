@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { blocksOf } from '../../docs/examples.ts';
 import { labels } from '../../graph/support.ts';
 import { ldapsearch } from '../../support/ldap-tools.ts';
 import { dnsOf, folded, LEADS, type Site, STAFF } from './site.ts';
@@ -13,6 +14,14 @@ export function testReads(site: Site) {
       expect(labels(lead.directReports)).toEqual(STAFF.filter((_, index) => LEADS[index % 3] === lead.label));
     }
     expect(searches).toBeLessThanOrEqual(5);
+  });
+
+  test("the README's queries run", async () => {
+    const queries = blocksOf('README.md').filter(({ language }) => language === 'graphql');
+    const [chart, tree] = await Promise.all(queries.map(({ code }) => site.ada.data(code)));
+    expect(chart.account.directReports.nodes).toHaveLength(2);
+    expect(LEADS).toEqual(expect.arrayContaining(labels(chart.account.directReports)));
+    expect(tree.root.children.nodes).toContainEqual(expect.objectContaining({ hasChildren: true }));
   });
 
   test('managers are read upwards', async () => {
