@@ -7,7 +7,8 @@ import {
   type OperationDefinitionNode,
 } from 'graphql';
 import type { GraphContext } from '../request.ts';
-import { Compiler, type Field, objectBuilder } from './compiler.ts';
+import { Compiler } from './compiler.ts';
+import { type Field, objectBuilder } from './objects.ts';
 
 /** Gives what graphql-js's `execute` does for a valid operation, in less time and memory. */
 export async function executeCompiled(

@@ -3,7 +3,6 @@ import {
   defaultTypeResolver,
   type FieldNode,
   type GraphQLAbstractType,
-  GraphQLError,
   type GraphQLField,
   type GraphQLLeafType,
   GraphQLList,
@@ -22,24 +21,16 @@ import {
 } from 'graphql';
 import type { Budget } from '../budget.ts';
 import type { GraphContext } from '../request.ts';
-import { Assembly, isPromise } from './assembly.ts';
+import { isPromise } from './assembly.ts';
 import { collectFields } from './collect.ts';
 import { FieldErrors } from './field-errors.ts';
+import { type Complete, itemsOf, listFiller } from './lists.ts';
+import { type Field, objectBuilder } from './objects.ts';
 
 export type OperationFacts = Pick<
   GraphQLResolveInfo,
   'schema' | 'fragments' | 'variableValues' | 'operation' | 'rootValue'
 >;
-
-export interface Field {
-  readonly key: string;
-  /** The field's completed value, or a promise of it. */
-  run(source: unknown, parent: ResponsePath | undefined): unknown;
-}
-
-/** CompleteValue of the specification's section 6.4.3, for one type at one place in the query. */
-type Complete = (value: unknown, path: ResponsePath, info: GraphQLResolveInfo) => unknown;
-type Fields = Record<string, unknown>;
 
 const META_FIELDS = new Map(
   [SchemaMetaFieldDef, TypeMetaFieldDef, TypeNameMetaFieldDef].map((field) => [field.name, field]),
@@ -83,7 +74,7 @@ export class Compiler {
     const { schema, fragments, variableValues, operation, rootValue } = this.#facts;
     const { name: fieldName, type: returnType, resolve = defaultFieldResolver } = definition;
     const settle = this.#settler(returnType, fieldNodes, false);
-    let args: Fields | undefined;
+    let args: Record<string, unknown> | undefined;
     const run: Field['run'] = (source, prev) => {
       const path = { prev, key, typename: parentType.name };
       const info = {
@@ -184,46 +175,16 @@ export class Compiler {
     };
   }
 
-  /** A list of objects is counted before its first item, and pauses whenever the request's turn is over. */
+  /** A list of objects is counted before its first item, so that one past the limit is refused at once. */
   #list(itemType: GraphQLOutputType, nodes: readonly FieldNode[]): Complete {
     const budget = this.#budget;
-    const { turns } = budget;
     const type = getNullableType(itemType);
     const holdsObjects = type instanceof GraphQLObjectType;
     const settle = this.#settler(itemType, nodes, holdsObjects);
     let width: number | undefined;
-    const fill = (
-      list: unknown[],
-      from: number,
-      prev: ResponsePath,
-      info: GraphQLResolveInfo,
-      begun?: Assembly<unknown[]>,
-    ): unknown => {
-      let assembly = begun;
-      try {
-        for (let key = from; key < list.length; key++) {
-          if (holdsObjects && turns.isOver)
-            return defer(list, key, prev, info, assembly ?? new Assembly(list));
-          const item = settle(list[key], { prev, key, typename: undefined }, info);
-          if (!isPromise(item)) list[key] = item;
-          else {
-            assembly ??= new Assembly(list);
-            assembly.await(key, item);
-          }
-        }
-      } catch (error) {
-        if (assembly === undefined) throw error;
-        assembly.fail(error);
-      }
-      assembly?.close();
-      return assembly?.whole ?? list;
-    };
-    const defer: typeof fill = (list, from, prev, info, assembly) => {
-      turns.defer(() => fill(list, from, prev, info, assembly));
-      return assembly?.whole;
-    };
+    const fill = listFiller(settle, holdsObjects ? budget.turns : undefined);
     return (value, path, info) => {
-      const list = Array.isArray(value) ? value.slice() : itemsOf(value, info);
+      const list = itemsOf(value, info);
       if (holdsObjects && list.length > 0) {
         width ??= this.fieldsOf(type, nodes).length;
         budget.spendFields(list.length * width);
@@ -231,38 +192,4 @@ export class Compiler {
       return fill(list, 0, path, info);
     };
   }
-}
-
-/** Runs fields side by side. Copies of one blank object share their shape, which keeps them small. */
-export function objectBuilder(
-  fields: readonly Field[],
-): (source: unknown, path?: ResponsePath) => Fields | Promise<Fields> {
-  const blank = Object.fromEntries(fields.map(({ key }) => [key, null]));
-  return (source, path) => {
-    const object: Fields = { ...blank };
-    let assembly: Assembly<Fields> | undefined;
-    try {
-      for (const { key, run } of fields) {
-        const value = run(source, path);
-        if (!isPromise(value)) object[key] = value;
-        else {
-          assembly ??= new Assembly(object);
-          assembly.await(key, value);
-        }
-      }
-      assembly?.close();
-    } catch (error) {
-      if (assembly === undefined) throw error;
-      assembly.failLast(error);
-    }
-    return assembly?.whole ?? object;
-  };
-}
-
-function itemsOf(value: unknown, { parentType, fieldName }: GraphQLResolveInfo): unknown[] {
-  if (typeof value === 'object' && value !== null && Symbol.iterator in value)
-    return [...(value as Iterable<unknown>)];
-  throw new GraphQLError(
-    `Expected Iterable, but did not find one for field "${parentType.name}.${fieldName}".`,
-  );
 }

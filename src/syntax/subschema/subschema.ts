@@ -141,7 +141,7 @@ export class Subschema {
 
   /** The same for two spellings of one DN. Values keep their case where their type's equality rule does. */
   dnKey(text: string): string {
-    return dnKey(text, this.isCaseExact);
+    return dnKey(text, this.#isCaseExact);
   }
 
   /** The known classes among an entry's `objectClass` values, then those they inherit, each once. */
@@ -158,10 +158,12 @@ export class Subschema {
   }
 
   /** @internal Whether the type's equality rule tells letter cases apart. */
-  readonly isCaseExact = (type: string): boolean => {
+  isCaseExact(type: string): boolean {
     const equality = this.describe(type).type?.equality;
     return equality !== undefined && EXACT_RULES.has(equality.toLowerCase());
-  };
+  }
+
+  readonly #isCaseExact = (type: string): boolean => this.isCaseExact(type);
 
   #describe(name: string): AttributeDescription {
     const [base = '', ...options] = name.toLowerCase().split(';');
