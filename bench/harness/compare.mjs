@@ -9,18 +9,15 @@ function canonical(value) {
 
 /**
  * Times contestants in turn, each round starting with the next one. A contestant has `run()`, and may have
- * `answer(whatRunGave)`, which must be the same for all; `reset()`, untimed, after each run; and the
- * `server` whose memory counts. `measure` replaces the time of a run with another figure.
+ * `answer(whatRunGave)`, which must be the same for all; and the `server`
+ * whose memory counts. `measure` replaces the time of a run with another figure.
  */
 export async function compare(directory, contestants, { rounds, warmUps, measure = timed }) {
   const entries = Object.entries(contestants);
   const results = {};
   let expected;
-  for (const [name, { run, answer, reset, server }] of entries) {
-    for (let round = 0; round < warmUps; round++) {
-      await run();
-      await reset?.();
-    }
+  for (const [name, { run, answer, server }] of entries) {
+    for (let round = 0; round < warmUps; round++) await run();
     const before = await directory.operations();
     const output = await run();
     results[name] = { operations: (await directory.operations()) - before - 1, samples: [] };
@@ -29,14 +26,12 @@ export async function compare(directory, contestants, { rounds, warmUps, measure
       expected ??= given;
       if (given !== expected) throw new Error(`${name} gave another answer than ${entries[0][0]}.`);
     }
-    await reset?.();
     server?.resetPeak();
   }
   for (let round = 0; round < rounds; round++) {
     for (let turn = 0; turn < entries.length; turn++) {
-      const [name, { run, reset }] = entries[(round + turn) % entries.length];
+      const [name, { run }] = entries[(round + turn) % entries.length];
       results[name].samples.push(await measure(run));
-      await reset?.();
     }
   }
   return Object.fromEntries(

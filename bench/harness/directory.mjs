@@ -28,9 +28,10 @@ export async function into(file, start) {
 }
 
 /** The demo's slapd, with its indexes and access rules. It does not flush writes to disk. Empty without `people`. */
-export async function startDirectory(people) {
+export async function startDirectory(people, options) {
   const slapd = await startSlapd({
     seed: people && generateCompany({ people }),
+    ...options,
     modules: ['back_monitor'],
     globalConfig: ['database monitor'],
   });

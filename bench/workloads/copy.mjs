@@ -1,10 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { compare, verdict, withGateways } from '../harness/compare.mjs';
-import { scratchFile } from '../harness/directory.mjs';
+import { scratchFile, startDirectory } from '../harness/directory.mjs';
 import { dataOf, post } from '../harness/http.mjs';
 
 const SOURCE = 'ou=original,dc=example,dc=com';
-const TARGET = 'ou=copy,dc=example,dc=com';
 
 /** 10,000 entries: the top, and 99 teams of 100 people. */
 function subtree(top) {
@@ -20,31 +19,40 @@ function subtree(top) {
   return ldif;
 }
 
-export async function copy(directory) {
+const ROUNDS = 3;
+
+/** On a directory of its own, as the copies stay. Each run writes a new one. */
+export async function copy() {
+  const directory = await startDirectory(500);
   const { admin } = directory;
-  function ldapadd(top) {
-    const file = scratchFile(`${top}.ldif`);
-    writeFileSync(file, subtree(top));
-    return () => directory.tool('ldapadd', admin, ['-f', file]);
+  const targets = (name) =>
+    Array.from({ length: ROUNDS + 1 }, (_, index) => `ou=${name}${index},dc=example,dc=com`);
+  const [ours, theirs] = [targets('copy'), targets('added')];
+  for (const top of [SOURCE, ...theirs]) writeFileSync(scratchFile(top), subtree(top));
+  const ldapadd = (top) => directory.tool('ldapadd', admin, ['-f', scratchFile(top)]).then(() => top);
+  async function copyNode(port, top) {
+    const query = `mutation { copyNode(dn: "${SOURCE}", to: "${top}", recursive: true) { count } }`;
+    dataOf(await post(port, { query }, admin));
+    return top;
   }
-  await ldapadd(SOURCE)();
-  return withGateways(directory, ['dirgraph'], async ({ dirgraph }) => {
-    const mutate = async (field) =>
-      dataOf(await post(dirgraph.port, { query: `mutation { ${field} { count } }` }, admin));
-    const shared = {
-      answer: async () => (await directory.ldapsearch(admin, ['-b', TARGET])).output.split('\n'),
-      reset: () => mutate(`deleteNode(dn: "${TARGET}", recursive: true)`),
-    };
-    const run = () => mutate(`copyNode(dn: "${SOURCE}", to: "${TARGET}", recursive: true)`);
-    const contestants = {
-      dirgraph: { ...shared, server: dirgraph, run },
-      ldapadd: { ...shared, run: ldapadd(TARGET) },
-    };
-    const results = await compare(directory, contestants, { rounds: 3, warmUps: 0 });
-    await mutate(`deleteNode(dn: "${SOURCE}", recursive: true)`);
+  async function answer(top) {
+    const { output } = await directory.ldapsearch(admin, ['-b', top]);
+    return output.replaceAll(/=([^,]+)/.exec(top)[1], 'top').split('\n');
+  }
+  try {
+    await ldapadd(SOURCE);
+    const results = await withGateways(directory, ['dirgraph'], ({ dirgraph }) => {
+      const contestants = {
+        dirgraph: { server: dirgraph, answer, run: () => copyNode(dirgraph.port, ours.pop()) },
+        ldapadd: { answer, run: () => ldapadd(theirs.pop()) },
+      };
+      return compare(directory, contestants, { rounds: ROUNDS, warmUps: 0 });
+    });
     const verdicts = [
       verdict("times ldapadd's time", results.dirgraph.median / results.ldapadd.median, { atMost: 0.5 }),
     ];
     return { title: 'Copy a subtree of 10,000', results, verdicts };
-  });
+  } finally {
+    await directory.stop();
+  }
 }

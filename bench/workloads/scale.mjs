@@ -39,7 +39,8 @@ async function roundTrip(directory) {
     return digest(scratchFile('dump.ldif'));
   };
   const exported = await once(() => into(file, (options) => directory.command(['export'], options)));
-  const empty = await startDirectory();
+  // With indexes, slapd alone would take hours over a million single adds.
+  const empty = await startDirectory(undefined, { indexed: false, syncprov: false });
   try {
     const imported = await once(() => empty.command(['import', file]));
     if ((await dump(empty)) !== (await dump(directory)))

@@ -32,6 +32,8 @@ export interface SlapdOptions {
   readonly dataDir?: string;
   /** Flushes writes to disk for a temporary database too. */
   readonly durable?: boolean;
+  /** Default: on. Without indexes, writes are many times faster and most searches scan. */
+  readonly indexed?: boolean;
   /** Definitions in slapd.conf's syntax, beside core, cosine, inetorgperson and nis. */
   readonly schema?: string;
   /** Whole `access to …` directives. Default: all read all but passwords, and write their own entry. */
