@@ -5,8 +5,10 @@ export default defineConfig({
   resolve: { alias: [{ find: /^graphql$/, replacement: 'graphql/index.js' }] },
   test: {
     include: ['test/**/*.test.ts'],
-    // Most files start a slapd, so each worker keeps a core busy.
-    maxWorkers: 2,
+    // For two cores: a worker often waits for a server.
+    maxWorkers: 3,
+    // Loading GraphQL afresh for each file would take a fifth of the run.
+    isolate: false,
     testTimeout: 60_000,
     hookTimeout: 120_000,
   },

@@ -13,7 +13,8 @@ export function testReads(site: Site) {
     for (const lead of directReports.nodes) {
       expect(labels(lead.directReports)).toEqual(STAFF.filter((_, index) => LEADS[index % 3] === lead.label));
     }
-    expect(searches).toBeLessThanOrEqual(5);
+    // One each for the account, her reports and theirs; then the staff's, 24 managers to a search.
+    expect(searches).toBeLessThanOrEqual(3 + Math.ceil(STAFF.length / 24));
   });
 
   test("the README's queries run", async () => {
