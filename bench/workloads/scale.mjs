@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { compare, verdict, withGateways } from '../harness/compare.mjs';
@@ -8,15 +8,15 @@ import { inPages } from './bulk.mjs';
 import { asking, ORG_CHART } from './graphs.mjs';
 import { LOOK_UP } from './look-ups.mjs';
 
-/** The same for two files with the same records, in any order. */
+/** The same for two files with the same records, whatever the order of those and of their lines. */
 async function digest(file) {
   let sum = 0n;
-  let record = createHash('sha256');
+  let record = [];
   for await (const line of createInterface({ input: createReadStream(file) })) {
-    if (line !== '') record.update(`${line}\n`);
+    if (line !== '') record.push(line);
     else {
-      sum += record.digest().readBigUInt64BE();
-      record = createHash('sha256');
+      sum += hash('sha256', record.sort().join('\n'), 'buffer').readBigUInt64BE();
+      record = [];
     }
   }
   return sum;

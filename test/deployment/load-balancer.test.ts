@@ -31,6 +31,7 @@ afterAll(async () => {
 
 // Node's fetch cannot be given an authority to trust.
 const plainFetch = fetch;
+afterAll(() => void vi.unstubAllGlobals());
 vi.stubGlobal('fetch', async (url: string, init: RequestInit & { headers?: Record<string, string> } = {}) => {
   if (!url.startsWith(nginx.origin)) return plainFetch(url, init);
   const { method, headers, signal, body } = init;
