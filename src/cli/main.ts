@@ -5,7 +5,9 @@ import { run } from './program.ts';
 import { exitOnSignals } from './signals.ts';
 
 // On a machine with memory to spare, V8 lets garbage grow to several times what is live.
-setFlagsFromString('--heap-growing-percent=150');
+// A server trades some of that memory for fewer pauses; streaming LDIF has no need to.
+const streams = ['import', 'export'].includes(process.argv[2] ?? '');
+setFlagsFromString(`--heap-growing-percent=${streams ? 30 : 150}`);
 // A closed pipe reaches whoever wrote to it through the write's own callback.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
 exitOnSignals();
