@@ -44,6 +44,8 @@ export function exportRecord(
   return formatLdifRecord({ dn: entry.dnText, attributes }, { comments });
 }
 
+const MAX_PIECE_LENGTH = 2 ** 20;
+
 /** A subtree as LDIF, in pieces, with parents before their children. It holds all that the caller can read. */
 export async function* exportLdif(
   session: Session,
@@ -74,6 +76,10 @@ export async function* exportLdif(
         } else early.add(record, record.length * 4, depthOf(key));
         done++;
         options.onProgress?.({ phase: 'reading', done, total: undefined });
+        // A page of large groups would otherwise become one huge string.
+        if (text.length < MAX_PIECE_LENGTH) continue;
+        yield text;
+        text = '';
       }
       if (early.full) await early.spill();
       if (done === 0 || text === '') continue;
