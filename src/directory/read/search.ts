@@ -109,15 +109,6 @@ export async function findAll(
   return { entries, referrals };
 }
 
-export async function countMatches(
-  session: Session,
-  query: Omit<SearchQuery, 'attributes'>,
-): Promise<number> {
-  let count = 0;
-  await scan(session, { ...query, attributes: [] }, { add: () => count++, reset: () => (count = 0) });
-  return count;
-}
-
 /** One attempt's state. It holds back entries whose attributes came in part. */
 class Intake {
   count = 0;
