@@ -48,6 +48,7 @@ interface Operation {
   readonly id: number;
   readonly call: Call;
   readonly message: Buffer;
+  readonly isBatch: boolean;
   readonly resolve: (result: Result) => void;
   readonly reject: (error: unknown) => void;
   readonly stopListening: () => void;
@@ -64,6 +65,8 @@ const SUSPECT_SILENCE_MS = 250;
 const LONG_RESULT = 500;
 /** A search this long names dozens of entries. */
 const BATCH_BYTES = 1024;
+/** With so many batches open, the server has work in hand while their entries gather. */
+const MANY_BATCHES = 4;
 
 /** One socket with pipelined operations. It never reconnects, so its TLS state and identity never change. */
 export class Connection {
@@ -82,6 +85,7 @@ export class Connection {
   readonly #queued = new Set<Operation>();
   /** Open searches that have passed `LONG_RESULT`. */
   #longResults = 0;
+  #batches = 0;
   #lastId = 0;
   #heardAt = 0;
   #stalled = false;
@@ -89,7 +93,7 @@ export class Connection {
   constructor(socket: Socket, address: Address) {
     this.address = address;
     this.#socket = socket;
-    this.#pacer = new ReadPacer(socket, () => this.#longResults > 0);
+    this.#pacer = new ReadPacer(socket, () => this.#longResults > 0 || this.#batches >= MANY_BATCHES);
     socket.on('data', this.#onData).on('record', this.#onData);
     socket.on('error', this.#fail).on('close', this.#onSocketClose);
   }
@@ -120,7 +124,8 @@ export class Connection {
       const stopListening = onAbort(call.signal, () => {
         if (!call.write || operation.sentAt === undefined) this.#giveUp(operation, call.signal?.reason);
       });
-      const operation: Operation = { id, call, message, resolve, reject, stopListening, heardAt: 0 };
+      const isBatch = call.search !== undefined && message.length >= BATCH_BYTES;
+      const operation: Operation = { id, call, message, isBatch, resolve, reject, stopListening, heardAt: 0 };
       if (this.#sent.length < MAX_IN_FLIGHT) this.#transmit(operation);
       else this.#queued.add(operation);
     });
@@ -165,13 +170,13 @@ export class Connection {
   #transmit(operation: Operation): void {
     operation.sentAt = operation.heardAt = performance.now();
     this.#sent.push(operation);
+    if (operation.isBatch) this.#batches++;
     if (operation.call.timeout > 0) this.#watch(operation, operation.call.timeout);
     // The requests of one turn leave together, in one system call for each socket, and wake the server once.
     // A batch is work enough to wake it for, and the rest of the turn may be long.
     if (this.#socket.writableCorked === 0) {
-      const isBatch = operation.call.search && operation.message.length >= BATCH_BYTES;
       this.#socket.cork();
-      (isBatch ? process.nextTick : setImmediate)(() => this.#socket.uncork());
+      (operation.isBatch ? process.nextTick : setImmediate)(() => this.#socket.uncork());
     }
     this.#socket.write(operation.message);
   }
@@ -205,8 +210,11 @@ export class Connection {
     operation.stopListening();
     if (this.#queued.delete(operation)) return;
     const index = this.#sent.indexOf(operation);
-    if (index >= 0) this.#sent.splice(index, 1);
-    if (index >= 0 && (operation.call.search?.decoder.count ?? 0) >= LONG_RESULT) this.#longResults--;
+    if (index >= 0) {
+      this.#sent.splice(index, 1);
+      if (operation.isBatch) this.#batches--;
+      if ((operation.call.search?.decoder.count ?? 0) >= LONG_RESULT) this.#longResults--;
+    }
     if (this.#queued.size === 0 || this.closed) return;
     const next = this.#queued.values().next().value as Operation;
     this.#queued.delete(next);

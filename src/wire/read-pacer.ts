@@ -4,8 +4,8 @@ import type { Readable } from 'node:stream';
 const BACKLOG_BYTES = 32 * 1024;
 
 /**
- * Paces the reading of a long result. A server sends each entry by itself, and waking for every one costs
- * more than decoding it: so let them gather. With a backlog, only let other work in, as Node would read
+ * Paces reading while many more entries are to come. A server sends each by itself, and waking for every one
+ * costs more than decoding it: so let them gather. With a backlog, only let other work in, as Node would read
  * megabytes in one go.
  *
  * It counts by turns of the event loop, not by chunks: TLS yields a chunk for each record, so for each entry.

@@ -1,9 +1,13 @@
 import { readFileSync } from 'node:fs';
+import { connect } from 'node:net';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { ServerInfo } from '../../src/directory/server-info.ts';
 import { Filter } from '../../src/syntax/filter/filter.ts';
+import { addressOf } from '../../src/wire/address.ts';
+import { Connection } from '../../src/wire/connection.ts';
 import { Connector } from '../../src/wire/connector.ts';
 import { Credential } from '../../src/wire/credential.ts';
+import { parseEndpoint } from '../../src/wire/endpoint.ts';
 import { EntryDecoder } from '../../src/wire/protocol/entry-decoder.ts';
 import { searchRequest } from '../../src/wire/protocol/requests.ts';
 import { BASE, times, unit } from '../server/fixture.ts';
@@ -15,11 +19,12 @@ const ENTRIES = 3000;
 let authority: Authority;
 let slapd: TestSlapd;
 
+const unitName = (index: number) => `${index}`.padStart(100, 'u');
 const searchesDone = () => readFileSync(slapd.logFile, 'utf8').split(`nentries=${ENTRIES} `).length - 1;
 
 beforeAll(async () => {
   authority = await createAuthority();
-  const ldif = times(ENTRIES, (index) => unit(`${index}`.padStart(100, 'u'))).join('');
+  const ldif = times(ENTRIES, (index) => unit(unitName(index))).join('');
   slapd = await startTestSlapd({ ldif, indexed: false, tls: await authority.server() });
 });
 afterAll(() => Promise.all([slapd?.stop(), authority?.close()]));
@@ -60,3 +65,38 @@ test.each(['clear text', 'LDAPS', 'StartTLS'])(
     expect(Math.max(...entriesByTurn)).toBeLessThan(ENTRIES / 3);
   },
 );
+
+test('entries gather while many batches are open, and a few batches never wait', async () => {
+  const endpoint = parseEndpoint(slapd.url);
+  const socket = connect(endpoint.port, endpoint.host);
+  const connection = new Connection(socket, addressOf(endpoint, endpoint.host));
+  const filter = Filter.or(...times(100, (index) => Filter.equals('ou', unitName(index))));
+  const [pause, entry] = [vi.fn(), vi.fn()];
+  socket.on('pause', pause);
+  const batches = (count: number, signal?: AbortSignal) =>
+    Promise.allSettled(
+      times(count, () =>
+        connection.send({
+          request: searchRequest({ base: BASE, scope: 'one', filter, attributes: ['ou'] }),
+          search: { decoder: new EntryDecoder(ServerInfo.unknown.subschema), listener: { entry } },
+          timeout: 0,
+          signal,
+        }),
+      ),
+    );
+  await batches(8);
+  expect(entry).toHaveBeenCalledTimes(800);
+  expect(pause).toHaveBeenCalled();
+
+  // Neither those nor abandoned ones still count.
+  const leaving = new AbortController();
+  const abandoned = batches(8, leaving.signal);
+  leaving.abort();
+  await abandoned;
+  await batches(1);
+  pause.mockClear();
+  await batches(3);
+  connection.close();
+  expect(entry).toHaveBeenCalledTimes(1200);
+  expect(pause).not.toHaveBeenCalled();
+});
