@@ -69,12 +69,9 @@ async function searchByDn(
   const { profile, baseDn } = session.server;
   const { dnAttribute } = profile;
   if (dnAttribute === undefined || dns.length < 2) return new Map();
-  const terms = dns.map(({ dn }) => ({ kind: 'equals', attribute: dnAttribute, value: dn }) as const);
+  const values = dns.map(({ dn }) => dn);
   // The same filter as in `readEntry`: an ACL on objectClass must hide an entry from both or from neither.
-  const both = Filter.fromNode({
-    kind: 'and',
-    filters: [{ kind: 'or', filters: terms }, (filter ?? Filter.all).node],
-  });
+  const both = Filter.anyOf({ kind: 'equals', attribute: dnAttribute, values }, filter ?? Filter.all);
   const query = {
     base: baseDn.toString(),
     scope: 'sub',
@@ -107,6 +104,13 @@ export function inBatches<T>(items: readonly T[]): T[][] {
   for (let start = 0; start < items.length; start += BATCH_SIZE)
     batches.push(items.slice(start, start + BATCH_SIZE));
   return batches;
+}
+
+/** As `flat`, which calls into V8's runtime for each item. */
+export function joined<T>(batches: readonly (readonly T[])[]): T[] {
+  const items: T[] = [];
+  for (const batch of batches) for (const item of batch) items.push(item);
+  return items;
 }
 
 export function halve<T>(items: readonly T[]): [T[], T[]] {

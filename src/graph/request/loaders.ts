@@ -1,9 +1,11 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import DataLoader from 'dataloader';
 import type { Match } from '../../directory/profiles/profile.ts';
 import { extendedDnMatch } from '../../directory/read/extended-dn.ts';
 import {
   BATCH_SIZE,
   inBatches,
+  joined,
   type LookupOptions,
   type NamedDn,
   readEntries,
@@ -18,12 +20,14 @@ import { toText, type Value } from '../../syntax/value.ts';
 import type { Budget } from './budget.ts';
 import { HeldEntries } from './held-entries.ts';
 import { AttributeSet } from './look-ahead.ts';
-import { batchSizeOf, type KeyedMatch, keyOfValue, searchMatches, valuesTested } from './match-batch.ts';
+import { batchSizeOf, type KeyedMatch, keyOfValue, searchMatches, valuesTester } from './match-batch.ts';
 import { NameLoader, type NameSource, unlessFailed } from './name-loader.ts';
 import { linkFollower } from './read-ahead.ts';
 
+const LONG_LIST_BATCHES = 4;
+
 /** A link leads nowhere if it is no valid DN, or its entry is on another server. */
-export function unlessDangling(error: unknown): null {
+function unlessDangling(error: unknown): null {
   if (hasCode(error, 'REFERRAL', 'BAD_USER_INPUT')) return null;
   throw error;
 }
@@ -39,6 +43,7 @@ export class Loaders {
   readonly #filterKeys = new Map<Filter, number>();
   readonly #filterNumbers = new Map<string, number>();
   readonly #names = new Map<Value, NamedDn | null>();
+  #hasReadLongList = false;
 
   constructor(session: Session, budget: Budget) {
     this.#session = session;
@@ -57,6 +62,14 @@ export class Loaders {
     return this.#nameLoader(attributes, filter).load(name);
   }
 
+  /** The entry that a link names. Null if that dangles. */
+  linkedTo(name: NamedDn, attributes: AttributeSet): Promise<Entry | null> | Entry {
+    return (
+      this.held.get(name.key, attributes) ??
+      this.#nameLoader(attributes, undefined).load(name, unlessDangling)
+    );
+  }
+
   /** Asks for entries that resolvers will want. They hear of a failure. */
   readAhead(names: readonly NamedDn[], attributes: AttributeSet): void {
     this.#nameLoader(attributes, undefined)
@@ -69,7 +82,7 @@ export class Loaders {
     const options = this.#lookupOptions(attributes, filter);
     const names = dns.map((dn) => ({ dn, key: this.#session.server.keyOf(dn) }));
     const batches = inBatches(names).map((batch) => readEntries(this.#session, batch, options));
-    return (await Promise.all(batches)).flat().map(unlessFailed);
+    return joined(await Promise.all(batches)).map(unlessFailed);
   }
 
   /** The entries that stored DN values name, each once and in order. Those that dangle are left out. */
@@ -89,7 +102,20 @@ export class Loaders {
       for (const follow of followers) follow(entries);
       return entries;
     };
-    return { entries: (await Promise.all(inBatches(names).map(read))).flat(), referrals: [...referrals] };
+    return { entries: joined(await this.#readAll(inBatches(names), read)), referrals: [...referrals] };
+  }
+
+  /**
+   * The directory starts on the first batch of a long list while the rest are put together. Later lists find
+   * it busy, and would only lose the chance to share batches.
+   */
+  #readAll<T>(batches: NamedDn[][], read: (batch: NamedDn[]) => Promise<T>): Promise<T[]> {
+    if (batches.length < LONG_LIST_BATCHES || this.#hasReadLongList) return Promise.all(batches.map(read));
+    this.#hasReadLongList = true;
+    const later = nextTurn();
+    return Promise.all(
+      batches.map((batch, index) => (index === 0 ? read(batch) : later.then(() => read(batch)))),
+    );
   }
 
   needsSearch(name: NamedDn, attributes: AttributeSet): boolean {
@@ -200,7 +226,7 @@ export class Loaders {
       keys = this.named({ dn, key }, new AttributeSet([attribute])).then(
         (entry) =>
           new Set(
-            entry && valuesTested(entry, attribute).map((value) => keyOfValue(server, attribute, value)),
+            entry && valuesTester(attribute)(entry).map((value) => keyOfValue(server, attribute, value)),
           ),
       );
       this.#valueKeys.set(`${attribute} ${key}`, keys);

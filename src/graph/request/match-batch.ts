@@ -8,6 +8,7 @@ import { stripOptionalUid } from '../../syntax/dn/key.ts';
 import { type Entry, matchKey } from '../../syntax/entry.ts';
 import { hasResult } from '../../syntax/errors.ts';
 import { Filter } from '../../syntax/filter/filter.ts';
+import type { Batch } from '../../syntax/filter/normalize.ts';
 import type { AttributeDescription } from '../../syntax/subschema/model.ts';
 import type { Control, Value } from '../../syntax/value.ts';
 
@@ -25,7 +26,7 @@ export interface MatchSearch {
   /** How many entries are enough for each match. */
   readonly limit: number | undefined;
   readonly onBytes: (wireBytes: number) => void;
-  /** The keys of `valuesTested` for a long attribute, read once in a request. */
+  /** The keys of a long attribute's tested values, read once in a request. */
   readonly longValueKeys: (entry: Entry) => Promise<ReadonlySet<string>>;
   /** The matches that have been sent in batches so far. */
   asked: number;
@@ -61,15 +62,23 @@ export function keyOfValue({ subschema }: ServerInfo, attribute: string, value: 
   return matchKey(subschema, asDn, stripOptionalUid(value));
 }
 
-/** The values that a filter on `attribute` tests: its subtypes' too (RFC 4511 section 4.5.1.7). */
-export function valuesTested(entry: Entry, attribute: string): readonly Value[] {
-  const wanted = entry.subschema.describe(attribute);
-  let values: readonly Value[] | undefined;
-  for (let index = 0; index < entry.descriptions.length; index++) {
-    if (!isSubtype(entry.descriptions[index] as AttributeDescription, wanted)) continue;
-    values = values?.concat(entry.valuesAt(index)) ?? entry.valuesAt(index);
-  }
-  return values ?? [];
+/** Gives the values that a filter on `attribute` tests: its subtypes' too (RFC 4511 section 4.5.1.7). */
+export function valuesTester(attribute: string): (entry: Entry) => readonly Value[] {
+  // The entries of a search nearly all share these.
+  let descriptions: Entry['descriptions'] | undefined;
+  let indexes: number[] = [];
+  return (entry) => {
+    if (entry.descriptions !== descriptions) {
+      const wanted = entry.subschema.describe(attribute);
+      descriptions = entry.descriptions;
+      indexes = [...descriptions.keys()].filter((index) =>
+        isSubtype(entry.descriptions[index] as AttributeDescription, wanted),
+      );
+    }
+    return indexes.length === 1
+      ? entry.valuesAt(indexes[0] as number)
+      : indexes.flatMap((index) => entry.valuesAt(index));
+  };
 }
 
 function isSubtype(held: AttributeDescription, wanted: AttributeDescription): boolean {
@@ -79,14 +88,19 @@ function isSubtype(held: AttributeDescription, wanted: AttributeDescription): bo
   return wanted.options.length === 0 || wanted.options.every((option) => held.options.includes(option));
 }
 
-export function matchFilter({ profile, subschema }: ServerInfo, { attribute, value }: Match): Filter {
+export function matchFilter(server: ServerInfo, { attribute, value }: Match): Filter {
+  return Filter.anyOf(termsFor(server, attribute, [value]));
+}
+
+function termsFor({ profile, subschema }: ServerInfo, attribute: string, values: readonly Value[]): Batch {
   const { key, type } = subschema.describe(attribute);
   const hasUid = key === 'uniquemember' || type?.syntax?.oid === NAME_AND_OPTIONAL_UID;
-  if (!hasUid) return Filter.equals(attribute, value);
+  if (!hasUid) return { kind: 'equals', attribute, values };
   // A "#" also begins the UID (RFC 4517 section 3.3.21), and ApacheDS fails the search on an escaped one.
-  const name =
-    typeof value === 'string' ? value.replace(/\\./g, (pair) => (pair === '\\#' ? '\\23' : pair)) : value;
-  return profile.approxIgnoresUid ? Filter.approx(attribute, name) : Filter.equals(attribute, name);
+  const names = values.map((value) =>
+    typeof value === 'string' ? value.replace(/\\./g, (pair) => (pair === '\\#' ? '\\23' : pair)) : value,
+  );
+  return { kind: profile.approxIgnoresUid ? 'approx' : 'equals', attribute, values: names };
 }
 
 /** Answers many matches with one OR search. A match that fails by itself gets its error. */
@@ -117,12 +131,12 @@ export async function searchMatches(
     if (list?.at(-1) !== entry) list?.push(entry);
     return list !== undefined;
   };
+  const tested = valuesTester(attribute);
   const explained = entries.every((entry, index) => {
     const held = longKeys?.[index];
     let isListed = false;
     if (held) for (const key of lists.keys()) isListed = (held.has(key) && assign(entry, key)) || isListed;
-    else
-      for (const value of valuesTested(entry, attribute)) isListed = assign(entry, keyOf(value)) || isListed;
+    else for (const value of tested(entry)) isListed = assign(entry, keyOf(value)) || isListed;
     return isListed;
   });
   // The caller may search the attribute but not read it, or the server compares it in a way of its own.
@@ -155,7 +169,11 @@ async function searchAny(
   sizeLimit: number | undefined,
   controls?: readonly Control[],
 ): Promise<Listed> {
-  const any = Filter.or(...matches.map(({ value }) => matchFilter(session.server, { attribute, value })));
+  const terms = termsFor(
+    session.server,
+    attribute,
+    matches.map(({ value }) => value),
+  );
   const base = session.server.baseDn.toString();
   const attributes = [...new Set([...wanted, ...more])];
   try {
@@ -164,7 +182,7 @@ async function searchAny(
       {
         base,
         scope: 'sub',
-        filter: filter ? any.and(filter) : any,
+        filter: Filter.anyOf(terms, filter),
         attributes,
         sizeLimit,
         controls,

@@ -35,10 +35,11 @@ export class NameLoader {
     this.#source = source;
   }
 
-  async load(name: NamedDn): Promise<Entry | null> {
+  /** `recover` takes a failure, which spares a long list a `catch` for each name. */
+  load(name: NamedDn, recover: (error: unknown) => null = rethrow): Promise<Entry | null> {
     const load = this.#loadOf(name);
-    await load.done;
-    return unlessFailed(load.outcome);
+    const take = (): Entry | null => (load.outcome instanceof Error ? recover(load.outcome) : load.outcome);
+    return (load.done ?? Promise.resolve()).then(take, recover);
   }
 
   async loadMany(names: readonly NamedDn[]): Promise<Outcome[]> {
@@ -89,6 +90,10 @@ export class NameLoader {
       throw error;
     }
   }
+}
+
+function rethrow(error: unknown): never {
+  throw error;
 }
 
 export function unlessFailed(outcome: Outcome): Entry | null {

@@ -6,7 +6,7 @@ import { escapeMatches } from '../values/hex.ts';
 import { assertValue } from '../values/octets.ts';
 import { escapeFilterValue, formatFilter } from './format.ts';
 import { type FilterNode, measureFilter } from './node.ts';
-import { normalize } from './normalize.ts';
+import { type Batch, normalize, normalizeBatch } from './normalize.ts';
 import { parseFilter, unescapeFilterValue } from './parse.ts';
 import { checkDepth, checkTerms, type FilterLimits } from './size-checks.ts';
 
@@ -35,13 +35,18 @@ export class Filter {
 
   readonly node: FilterNode;
 
-  private constructor(node: FilterNode) {
-    this.node = normalize(node);
+  private constructor(node: FilterNode, isNormal = false) {
+    this.node = isNormal ? node : normalize(node);
     Object.freeze(this);
   }
 
   static fromNode(node: FilterNode): Filter {
     return new Filter(node);
+  }
+
+  /** @internal Any of a batch's terms, and `also`. Its tree is not frozen, so it is not for users' hands. */
+  static anyOf(batch: Batch, also?: Filter): Filter {
+    return new Filter(normalizeBatch(batch, also?.node), true);
   }
 
   /** Reads RFC 4515. A `Filter` is returned as it is, after a check against any limits given. */

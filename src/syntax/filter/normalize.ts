@@ -7,6 +7,13 @@ import { checkDepth, DEPTH_CEILING } from './size-checks.ts';
 
 type Term<Kind> = Extract<FilterTerm, { kind: Kind }>;
 
+/** Terms that differ only in their value. */
+export interface Batch {
+  readonly kind: 'equals' | 'approx';
+  readonly attribute: string;
+  readonly values: readonly Value[];
+}
+
 // The empty AND and OR of RFC 4526 are an extension that many servers lack.
 const ALL: FilterNode = { kind: 'present', attribute: 'objectClass' };
 const NONE: FilterNode = { kind: 'not', filter: ALL };
@@ -41,6 +48,14 @@ export function normalize(node: FilterNode, depth = 1): FilterNode {
     default:
       throw badInput('Expected a filter node with a known kind, such as equals or and.');
   }
+}
+
+/** As `normalize` gives the OR of these terms, and its AND with `also`, but with one check of the name. */
+export function normalizeBatch({ kind, attribute, values }: Batch, also?: FilterNode): FilterNode {
+  checkedName(attribute);
+  const terms = values.map((value): FilterNode => ({ kind, attribute, value: ownValue(value) }));
+  const any: FilterNode = terms.length > 1 ? { kind: 'or', filters: terms } : (terms[0] ?? NONE);
+  return also ? { kind: 'and', filters: [any, normalize(also, 2)] } : any;
 }
 
 /** RFC 4517 section 3.3.30 allows no empty piece. With no piece left, any value matches. */

@@ -40,6 +40,23 @@ test("one name's failure is its own", async () => {
   await expect(loader.load(nameOf(0))).rejects.toBe(failure);
 });
 
+test.each([
+  ['of the name', () => new Error('failed')],
+  [
+    'of its batch',
+    () => {
+      throw new Error('failed');
+    },
+  ],
+])('a caller can recover from a failure %s, or pass it on', async (_, outcomeOf) => {
+  const { loader } = loaderOf(outcomeOf);
+  const passOn = (error: unknown) => {
+    throw error;
+  };
+  expect(await loader.load(nameOf(0), () => null)).toBeNull();
+  await expect(loader.load(nameOf(0), passOn)).rejects.toThrow('failed');
+});
+
 test('a batch that fails is no list of absent entries, and is read again for whoever asks later', async () => {
   const { loader, batches } = loaderOf((name) => {
     if (batches.length === 1) throw new Error('lost');

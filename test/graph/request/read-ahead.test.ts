@@ -23,6 +23,7 @@ beforeAll(async () => {
     person(`peer${index}`, PEOPLE, { manager: dnOf(`peer${299 - index}`) }),
   ]);
   const groups = ['own', 'shared', 'peer'].map((name) => group(name, BASE, dnsOf(name)));
+  groups.push(group('long', BASE, [...dnsOf('shared'), ...dnsOf('peer')]));
   const referral = record(ELSEWHERE, {
     objectClass: ['referral', 'extensibleObject'],
     ou: 'elsewhere',
@@ -75,6 +76,14 @@ test.each([
   const observed = await observe(() => api.data(query));
   expect(observed).toMatchObject({ searches, early: 0 });
   expect(observed.answer.node.members.nodes.filter(({ manager }) => manager)).toHaveLength(300);
+});
+
+test('a long list, whose first batch leaves early, keeps its order and its full batches', async () => {
+  const query = membersOf('long', 'a: members { nodes { dn } } b: members { nodes { dn } }');
+  const { answer, searches } = await observe(() => api.data(query));
+  const nodes = [...dnsOf('shared'), ...dnsOf('peer')].map((dn) => ({ dn }));
+  expect(answer.node).toEqual({ a: { nodes }, b: { nodes } });
+  expect(searches).toBe(7);
 });
 
 test.each([

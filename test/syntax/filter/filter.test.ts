@@ -36,6 +36,14 @@ test.each([
   ['a rule called dn', () => Filter.extensible({ attribute: 'o', rule: 'dn', value: 'a' })],
   ['no attribute and no rule', () => Filter.extensible({ value: 'a' })],
   ['a lone surrogate', () => Filter.equals('cn', '\ud800')],
+  [
+    'brackets in the name of a batch',
+    () => Filter.anyOf({ kind: 'equals', attribute: 'a)(b', values: ['1'] }),
+  ],
+  [
+    'a lone surrogate in a batch',
+    () => Filter.anyOf({ kind: 'approx', attribute: 'a', values: ['1', '\ud800'] }),
+  ],
   ['a missing value', () => Filter.begins('cn', undefined as never)],
   ['a missing argument', () => Filter.template`(cn=${undefined as never})`],
   ['an operator as a name', () => Filter.template`(${'userPassword>'}=a)`],
@@ -55,6 +63,19 @@ test('any value keeps its bytes and stays one term', () => {
       ];
       for (const { node } of filters)
         expect(node.kind === 'equals' && toBytes(node.value)).toEqual(toBytes(value));
+    }),
+    SEEDED,
+  );
+});
+
+test('a batch is the OR of its terms', () => {
+  const kinds = fc.constantFrom('equals' as const, 'approx' as const);
+  const others = fc.constantFrom(undefined, a, a.and('b=2'));
+  fc.assert(
+    fc.property(kinds, fc.array(anyValue, { maxLength: 4 }), others, (kind, values, also) => {
+      const any = Filter.or(...values.map((value) => Filter[kind]('cn', value)));
+      const expected = also ? Filter.fromNode({ kind: 'and', filters: [any.node, also.node] }) : any;
+      expect(Filter.anyOf({ kind, attribute: 'cn', values }, also).node).toEqual(expected.node);
     }),
     SEEDED,
   );

@@ -2,7 +2,7 @@ import { type Entry, matchKey } from '../../../syntax/entry.ts';
 import type { AttributeDescription } from '../../../syntax/subschema/model.ts';
 import { toBytes, type Value } from '../../../syntax/value.ts';
 import { decodeValue } from '../../../syntax/values/codec.ts';
-import { valuesTested } from '../../request/match-batch.ts';
+import { valuesTester } from '../../request/match-batch.ts';
 import type { GraphRequest } from '../../request/request.ts';
 
 export interface Facet {
@@ -14,6 +14,7 @@ export interface Facet {
 export class ValueCounter {
   readonly #request: GraphRequest;
   readonly #description: AttributeDescription;
+  readonly #valuesOf: (entry: Entry) => readonly Value[];
   readonly #byKey = new Map<string, Facet>();
   readonly #bySpelling = new Map<string, Facet>();
   #sorted: Facet[] | undefined;
@@ -21,10 +22,11 @@ export class ValueCounter {
   constructor(request: GraphRequest, attribute: string) {
     this.#request = request;
     this.#description = request.server.subschema.describe(attribute);
+    this.#valuesOf = valuesTester(this.#description.name);
   }
 
   add(entry: Entry): void {
-    const values = valuesTested(entry, this.#description.name);
+    const values = this.#valuesOf(entry);
     if (values.length === 1) this.#facetOf(values[0] as Value).count++;
     else for (const facet of new Set(values.map((value) => this.#facetOf(value)))) facet.count++;
   }

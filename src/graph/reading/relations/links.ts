@@ -4,7 +4,6 @@ import type { Listed } from '../../../directory/read/search.ts';
 import type { Entry } from '../../../syntax/entry.ts';
 import type { Filter } from '../../../syntax/filter/filter.ts';
 import type { Value } from '../../../syntax/value.ts';
-import { unlessDangling } from '../../request/loaders.ts';
 import type { AttributeSet } from '../../request/look-ahead.ts';
 import { matchFilter } from '../../request/match-batch.ts';
 import type { GraphRequest } from '../../request/request.ts';
@@ -27,8 +26,7 @@ export function firstLink(
   const { loaders } = request;
   const [value] = linksIn(request, entry, attribute);
   const name = value === undefined ? undefined : loaders.nameIn(value);
-  if (!name) return null;
-  return loaders.held.get(name.key, attributes) ?? loaders.named(name, attributes).catch(unlessDangling);
+  return name ? loaders.linkedTo(name, attributes) : null;
 }
 
 export async function managementChain(

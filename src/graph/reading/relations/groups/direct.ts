@@ -1,5 +1,5 @@
 import type { Match } from '../../../../directory/profiles/profile.ts';
-import type { NamedDn } from '../../../../directory/read/lookup.ts';
+import { joined, type NamedDn } from '../../../../directory/read/lookup.ts';
 import type { Listed } from '../../../../directory/read/search.ts';
 import type { ServerInfo } from '../../../../directory/server-info.ts';
 import type { Entry } from '../../../../syntax/entry.ts';
@@ -52,7 +52,7 @@ function sharedAttributes(server: ServerInfo): string[] {
 export const directMembers: Step = async (request, group, attributes, filter, limit) => {
   const { loaders, server, guard } = request;
   const { primaryGroups, roles } = server.profile;
-  const names = loaders.namesIn(BY_DN.flatMap((link) => linksIn(request, group, link)));
+  const names = loaders.namesIn(joined(BY_DN.map((link) => linksIn(request, group, link))));
   const userNames = linksIn(request, group, 'memberUid');
   const parts = [readLinks(request, names, attributes, filter, limit)];
   const add = (match: Match | undefined, only = filter): void => {

@@ -4,7 +4,7 @@ import { LdapError } from '../../../../syntax/errors.ts';
 import { Filter } from '../../../../syntax/filter/filter.ts';
 import type { Value } from '../../../../syntax/value.ts';
 import type { AttributeSet } from '../../../request/look-ahead.ts';
-import { keyOfValue, valuesTested } from '../../../request/match-batch.ts';
+import { keyOfValue, valuesTester } from '../../../request/match-batch.ts';
 import type { GraphRequest } from '../../../request/request.ts';
 
 /** Everyone who has a manager. */
@@ -36,6 +36,7 @@ export async function scanReports(
   const lists = new Map<string, Entry[]>();
   // A manager's reports nearly always spell the name alike, which spares normalising it.
   const listsByValue = new Map<Value, Entry[]>();
+  const managersOf = valuesTester('manager');
   let entries: Entry[] = [];
   let bytes = 0;
   const listOf = (value: Value): Entry[] => {
@@ -48,7 +49,7 @@ export async function scanReports(
   const sink: Sink = {
     add(entry, wireBytes) {
       if (entries.length === limit || room.entries < 1 || room.bytes < wireBytes) throw TOO_LARGE;
-      const managers = valuesTested(entry, 'manager');
+      const managers = managersOf(entry);
       if (managers.length === 0) throw UNASSIGNABLE;
       if (!budget.spendEntryMemory(wireBytes)) throw budget.signal.reason;
       entries.push(entry);
