@@ -14,7 +14,9 @@ const TERMS = 10;
 const MIN_ROUNDS = 7;
 /** While an index is in doubt, it goes on up to these bounds. */
 const MAX_ROUNDS = 30;
-const PATIENCE_MS = 2000;
+const PATIENCE_MS = 15_000;
+/** The accepted chance that other work delayed every try of a search that has an index. */
+const RISK = 1e-6;
 /** A search is abandoned this long after a round trip would have ended. */
 const CUT_OFF_MS = 100;
 const MAX_CUT_OFFS = 3;
@@ -52,6 +54,11 @@ class Trial {
     return (this.#times.toSorted((a, b) => a - b)[2] ?? Number.POSITIVE_INFINITY) - this.best;
   }
 
+  /** The chance that the next try takes this long or longer, by Laplace's rule of succession. */
+  chanceOfReaching(ms: number): number {
+    return (this.#times.filter((time) => time >= ms).length + 1) / (this.#times.length + 2);
+  }
+
   async repeat(cutOff?: number): Promise<void> {
     if (this.end !== undefined || this.#cutOffs === MAX_CUT_OFFS) return;
     const signal = cutOff === undefined ? undefined : AbortSignal.timeout(Math.ceil(cutOff));
@@ -79,32 +86,40 @@ export async function probeIndexes(session: Session, attributes: readonly string
   const lookUp = new Trial(session, 'base', nothing);
   const scan = new Trial(session, 'sub', nothing.or(matchNothing(session.server, 'cn')));
   const trials = attributes.map((name) => new Trial(session, 'sub', matchNothing(session.server, name)));
-  const share = (trial: Trial): number => (trial.best - lookUp.best) / (scan.best - lookUp.best);
-  const isQuick = (trial: Trial): boolean => share(trial) < 1 / 4;
+  const scanCost = (): number => scan.best - lookUp.best;
+  const quickLimit = (): number => lookUp.best + scanCost() / 4;
 
   const judge = (trial: Trial): Indexed => {
     if (lookUp.end !== undefined || trial.end === 'failed') return undefined;
     if (trial.end === 'refused') return false;
     // A search that was always cut off would have been refused too, only later.
     if (scan.end === 'refused') return trial.wasAnswered;
-    const isClear = scan.best - lookUp.best > Math.max(MIN_SCAN_MS, 4 * lookUp.jitter);
+    const isClear = scanCost() > Math.max(MIN_SCAN_MS, 4 * lookUp.jitter);
     if (scan.end !== undefined || !isClear) return undefined;
-    if (isQuick(trial)) return true;
-    return share(trial) > 1 / 2 ? false : undefined;
+    if (trial.best < quickLimit()) return true;
+    return trial.best > lookUp.best + scanCost() / 2 ? false : undefined;
+  };
+
+  const isSettled = (trial: Trial, tries: number): boolean => {
+    if (lookUp.end !== undefined || trial.end !== undefined || scan.end !== undefined) return true;
+    const verdict = judge(trial);
+    if (verdict === undefined) return scanCost() <= MIN_SCAN_MS;
+    // One quick try proves an index. Its lack takes more slow ones, the more often a look-up is slow too.
+    return verdict || lookUp.chanceOfReaching(quickLimit()) ** tries < RISK;
   };
 
   const deadline = performance.now() + PATIENCE_MS;
+  // The quick ones go on too: the limit for being quick falls with each better try of the scan.
+  const order = [scan, ...trials];
   for (let round = 1; ; round++) {
     // On a busy machine the search after a scan waits for its turn: hence twice, and in changing order.
     await lookUp.repeat();
     await lookUp.repeat();
-    const open = [scan, ...trials.filter((each) => round === 1 || !isQuick(each))];
-    for (const trial of round % 2 === 0 ? open.reverse() : open) await trial.repeat(lookUp.best + CUT_OFF_MS);
-    const verdicts = trials.map(judge);
+    for (const trial of order) await trial.repeat(lookUp.best + CUT_OFF_MS);
+    order.reverse();
+    if (round < MIN_ROUNDS) continue;
     const isSpent = round === MAX_ROUNDS || performance.now() > deadline;
-    // One quick try proves an index, and only many slow ones its lack.
-    const isSettled = verdicts.every((verdict, index) => verdict || trials[index]?.end !== undefined);
-    if (round >= MIN_ROUNDS && (isSpent || isSettled)) return verdicts;
+    if (isSpent || trials.every((trial) => isSettled(trial, round))) return trials.map(judge);
   }
 }
 
