@@ -71,3 +71,7 @@ export async function failure(work: Promise<unknown>) {
   expect(error).toBeInstanceOf(LdapError);
   return error as LdapError;
 }
+
+export function people(parent: string, count: number) {
+  return Array.from({ length: count }, (_, index) => person(`cn=p${index},${parent}`)).join('');
+}

@@ -3,6 +3,7 @@ import { Dn } from '../../../../src/syntax/dn/dn.ts';
 import {
   BASE,
   NO_TRANSACTIONS,
+  people,
   person,
   SHOW_THE_REST,
   snapshot,
@@ -15,8 +16,6 @@ import { type Mutator, mutator } from './support.ts';
 
 const LIMITED = `cn=limited,${BASE}`;
 const PAGING = `cn=paging,${BASE}`;
-const people = (parent: string, count: number) =>
-  Array.from({ length: count }, (_, index) => person(`cn=p${index},${parent}`)).join('');
 
 describe.each([
   ['with', true],
@@ -51,10 +50,6 @@ describe.each([
         person(PAGING, 'userPassword: secret'),
         unit(`ou=wide,${BASE}`),
         people(`ou=wide,${BASE}`, 565),
-        unit(`ou=large,${BASE}`),
-        ...Array.from({ length: 99 }, (_, index) => `ou=u${index},ou=large,${BASE}`).map(
-          (dn) => unit(dn) + people(dn, 100),
-        ),
       ].join(''),
       globalConfig: [...(atomic ? [] : [NO_TRANSACTIONS]), ...SHOW_THE_REST],
       databaseConfig: [
@@ -194,23 +189,6 @@ describe.each([
       atomic: false,
     });
     expect(await readEntry(slapd, to)).toBeUndefined();
-  });
-
-  test('a subtree of 10,000 copies, moves and deletes', { timeout: 180_000 }, async () => {
-    const [dn, copy, moved] = [`ou=large,${BASE}`, `ou=large copy,${BASE}`, `ou=large moved,${BASE}`];
-    expect(await admin.run('copyNode', { dn, to: copy, recursive: true })).toEqual({ count: 10_000, atomic });
-    expect(await admin.run('moveNode', { dn: copy, to: moved, recursive: true })).toEqual({
-      count: 10_000,
-      atomic: true,
-    });
-    const [original, result] = [await snapshot(slapd, dn), await snapshot(slapd, moved)];
-    expect({ ...result, '': original[''] }).toEqual(original);
-    expect(await admin.run('deleteNode', { dn: moved, recursive: true })).toEqual({
-      count: 10_000,
-      atomic: false,
-    });
-    expect([await readEntry(slapd, copy), await readEntry(slapd, moved)]).toEqual([undefined, undefined]);
-    expect(await count(dn)).toBe(10_000);
   });
 
   if (!atomic) return;
